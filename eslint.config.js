@@ -1,0 +1,48 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const tests = ['**/*.spec.ts', 'apps/e2e/**', 'libs/testing/**'];
+const libraries = ['type:pure', 'type:adapter'];
+
+const boundaries = (alsoAllowed) => ({
+  '@nx/enforce-module-boundaries': [
+    'error',
+    {
+      allow: alsoAllowed,
+      // The command line loads services lazily, so that its other commands start quickly.
+      checkDynamicDependenciesExceptions: ['#.*'],
+      depConstraints: [
+        {
+          sourceTag: 'type:pure',
+          onlyDependOnLibsWithTags: ['type:pure'],
+          bannedExternalImports: ['@nestjs/*', '@prisma/*', 'pg', 'bullmq', 'ioredis', 'undici'],
+        },
+        { sourceTag: 'type:adapter', onlyDependOnLibsWithTags: libraries },
+        { sourceTag: 'type:service', onlyDependOnLibsWithTags: libraries, bannedExternalImports: ['@prisma/*', 'pg'] },
+        { sourceTag: 'type:host', onlyDependOnLibsWithTags: [...libraries, 'type:service'] },
+        { sourceTag: 'type:test', onlyDependOnLibsWithTags: [...libraries, 'type:test-support'] },
+        { sourceTag: 'type:test-support', onlyDependOnLibsWithTags: [] },
+      ],
+    },
+  ],
+});
+
+export default ts.config(
+  { ignores: ['dist', '.nx', '.intentgate', 'coverage', 'libs/store/src/generated'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, plugins: { '@nx': nx }, rules: { eqeqeq: 'error' } },
+  { files: ['**/*.ts'], extends: [ts.configs.recommended], rules: boundaries([]) },
+  {
+    files: ['{apps,libs}/*/src/**/*.ts'],
+    ignores: tests,
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+      '@typescript-eslint/no-non-null-assertion': 'error',
+    },
+  },
+  { files: tests, languageOptions: { globals: globals.jest }, rules: boundaries(['#testing']) },
+);

@@ -1,0 +1,17 @@
+import { readFileSync } from 'node:fs';
+
+const readJson = (file) => JSON.parse(readFileSync(new URL(file, import.meta.url), 'utf8'));
+const projects = Object.entries(readJson('tsconfig.base.json').compilerOptions.paths);
+
+export default {
+  roots: ['<rootDir>/apps', '<rootDir>/libs'],
+  testMatch: ['**/*.spec.ts'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['@swc/jest', { ...readJson('.swcrc'), swcrc: false }] },
+  moduleNameMapper: {
+    ...Object.fromEntries(projects.map(([name, [entry]]) => [`^${name}$`, `<rootDir>/${entry}`])),
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
+  },
+  testTimeout: 60_000,
+  maxWorkers: 2,
+};

@@ -1,0 +1,22 @@
+import type { JsonObject } from '#json';
+
+export interface RiskMetadata {
+  /** From 0 to 1; higher is easier to undo. */
+  reversibility: number;
+  visibility: 'internal' | 'external';
+  description?: string;
+}
+
+export interface CapabilityDefinition {
+  /** `domain.action.entity`, in lower case. */
+  id: string;
+  version: string;
+  description: string;
+  parameters: JsonObject;
+  returns?: JsonObject;
+  riskMetadata: RiskMetadata;
+  /** The parameters that hold money. */
+  value?: { amount: string; currency?: string };
+  /** A read has no effect, so it is never deduplicated and always safe to repeat. */
+  readOnly?: boolean;
+}

@@ -1,0 +1,25 @@
+import type { Json } from '#json';
+
+/** What one attempt at a provider proves. When in doubt the answer is `unknown`. */
+export type AttemptAnswer =
+  | { kind: 'succeeded'; result: Json }
+  /** The provider refused for good, and nothing took effect. */
+  | { kind: 'rejected'; code: string; message: string }
+  /** Provably no effect, and worth another try: connection refused, throttled. */
+  | { kind: 'not_sent'; message: string; retryAfterMs?: number }
+  /** It may have taken effect: time-out, reset, 5xx, an unreadable reply. */
+  | { kind: 'unknown'; message: string; retryAfterMs?: number };
+
+/** What the provider knows of our reference. */
+export type LookUpAnswer =
+  | { kind: 'found'; result: Json }
+  | { kind: 'absent' }
+  | { kind: 'inconclusive'; message: string; retryAfterMs?: number };
+
+/** How an attempt that may have taken effect can be settled without a person. */
+export interface Recovery {
+  /** How long after the first send the provider still honours our idempotency key. */
+  resendWithinMs?: number;
+  /** Set where the provider can be asked by our reference: how long after a send "absent" becomes proof. */
+  lookUpSettlesInMs?: number;
+}
