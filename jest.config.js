@@ -12,6 +12,8 @@ export default {
     ...Object.fromEntries(projects.map(([name, [entry]]) => [`^${name}$`, `<rootDir>/${entry}`])),
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },
-  testTimeout: 60_000,
+  globalSetup: '<rootDir>/tools/jest-setup.js',
+  globalTeardown: '<rootDir>/tools/jest-teardown.js',
+  testTimeout: 120_000,
   maxWorkers: 2,
 };

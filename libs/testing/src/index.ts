@@ -1,0 +1,9 @@
+// Relative imports end in .ts here, so that plain Node can run these helpers without a build.
+export { createDatabase, query, type TestDatabase } from './database.ts';
+export { describeWithRedis } from './describe-with-redis.ts';
+export { eventually } from './eventually.ts';
+export { freePort } from './free-port.ts';
+export { startPostgres, type TestPostgres } from './postgres-server.ts';
+export { startProcess, type TestProcess } from './process.ts';
+export { startReceiver, type ReceivedRequest, type Receiver } from './receiver.ts';
+export { redisAvailable, startRedis, type TestRedis } from './redis-server.ts';
