@@ -1,0 +1,4 @@
+export { checkCidr, createAddressGuard, type AddressGuard } from './address-guard.js';
+export { createEgress } from './client.js';
+export type { Egress, EgressClient, EgressOutcome, EgressReply, EgressRequest, ReplyHeaders } from './egress.js';
+export { retryAfterMs } from './retry-after.js';
