@@ -7,3 +7,4 @@ export { startPostgres, type TestPostgres } from './postgres-server.ts';
 export { startProcess, type TestProcess } from './process.ts';
 export { startReceiver, type ReceivedRequest, type Receiver } from './receiver.ts';
 export { redisAvailable, startRedis, type TestRedis } from './redis-server.ts';
+export { startRedisCluster, startRedisSentinel } from './redis-topologies.ts';

@@ -1,0 +1,4 @@
+export { JOBS, type JobName, type Nudge, type NudgeJob } from './jobs.js';
+export { migrateQueues } from './postgres-connection.js';
+export { Queues, type QueueHealth, type QueuesOptions } from './queues.js';
+export { parseRedisUrl, type RedisTarget } from './redis-url.js';

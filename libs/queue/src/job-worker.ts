@@ -1,0 +1,51 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker, type IQueueBackend, type JobProgress } from 'bullmq';
+import type { Connection } from './connection.js';
+import type { JobName } from './jobs.js';
+
+/** High, because a job that waits on a slow provider must not hold back the next. Handlers set the real limits. */
+const CONCURRENT_JOBS = 256;
+const RETRY_DELAY_MS = 250;
+
+export class JobWorker extends Worker<unknown, void, string, IQueueBackend, JobProgress, object> {
+  private readonly loop: Promise<void>;
+
+  constructor(connection: Connection, job: JobName, handle: (payload: unknown) => Promise<void>) {
+    super(
+      connection.queueName(job),
+      ({ data }) => handle(data),
+      {
+        ...connection.bullmq.options,
+        autorun: false,
+        concurrency: CONCURRENT_JOBS,
+        runRetryDelay: RETRY_DELAY_MS,
+        removeOnComplete: { count: 0 },
+        removeOnFail: { count: 0 },
+      },
+      connection.bullmq.backend,
+    );
+    this.loop = this.waitUntilReady().then(() => this.run());
+  }
+
+  /** Rejects if the worker could not start, or broke down. */
+  stopped(): Promise<void> {
+    return this.loop;
+  }
+
+  /** Finishes the jobs in hand. Unlike a graceful `close`, it can still be followed by a forced one. */
+  async drain(): Promise<void> {
+    await this.pause(true);
+    await this.getBackend().disconnectBlocking(true);
+    await this.loop;
+  }
+
+  /** BullMQ retries a refused fetch at once, which would spin for as long as the backend is full or read-only. */
+  protected override async moveToActive(token: string, name?: string) {
+    try {
+      return await super.moveToActive(token, name);
+    } catch (error) {
+      if (!this.closing) await sleep(RETRY_DELAY_MS);
+      throw error;
+    }
+  }
+}
