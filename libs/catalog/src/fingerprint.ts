@@ -1,0 +1,24 @@
+import { digestOf, type Json } from '#json';
+import type { CapabilityDefinition } from './capability.js';
+
+const REVERSIBLE_FROM = 0.5;
+const REVERSIBLE_WINDOW_SECONDS = 60;
+const IRREVERSIBLE_WINDOW_SECONDS = 24 * 60 * 60;
+
+export interface FingerprintInput {
+  organizationId: string;
+  agent: string;
+  capability: string;
+  version: string;
+  comparable: Json;
+}
+
+/** A stored format: were it to change, repeats of intents from before an upgrade would run again. */
+export function fingerprintOf({ organizationId, agent, capability, version, comparable }: FingerprintInput): string {
+  return `f1:${digestOf({ organizationId, agent, capability, version, comparable })}`;
+}
+
+export function defaultDedupeWindowSeconds({ readOnly, riskMetadata }: CapabilityDefinition): number {
+  if (readOnly) return 0;
+  return riskMetadata.reversibility >= REVERSIBLE_FROM ? REVERSIBLE_WINDOW_SECONDS : IRREVERSIBLE_WINDOW_SECONDS;
+}

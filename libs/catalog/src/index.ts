@@ -1,0 +1,10 @@
+export * from './built-in/index.js';
+export * from './capability.js';
+export * from './capability-id.js';
+export * from './compiled-capability.js';
+export * from './fingerprint.js';
+export type { MonetaryValue } from './monetary-value.js';
+export type { Repair } from './schema/repair.js';
+export { maskSensitive } from './schema/sensitive.js';
+export { compileSchema } from './schema/validator.js';
+export * from './version.js';
