@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
-await import('./build.js');
-const run = spawnSync(process.execPath, ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning', 'node_modules/jest/bin/jest.js', ...process.argv.slice(2)], { stdio: 'inherit' });
-process.exitCode = run.status ?? 1;
+import { prepare, run } from './checkout.js';
+
+await prepare();
+const flags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
+process.exitCode = await run(process.execPath, [...flags, 'node_modules/jest/bin/jest.js', ...process.argv.slice(2)]);

@@ -1,0 +1,32 @@
+import { migrateQueues } from '#queue';
+import { hostServices, openPlatform, readSettings, setUpInstance } from '#runtime';
+import { migrateDatabase } from '#store';
+import { withEmbeddedDatabase } from '../embedded/embedded-database.js';
+import { runUntilStopped } from '../lifetime.js';
+import { checkAddress, withExternalDatabase } from '../preflight.js';
+import { loadServices, serviceNames } from '../services.js';
+import { showFirstIntent, showSecrets } from '../welcome.js';
+
+export async function start(): Promise<void> {
+  const given = readSettings(process.env);
+  await checkAddress(given);
+  const services = await loadServices(serviceNames);
+
+  await runUntilStopped(given.drainMs, async (lifetime) => {
+    const settings = await (given.databaseUrl ? withExternalDatabase(given) : withEmbeddedDatabase(given, lifetime));
+    lifetime.stopping.throwIfAborted();
+    await migrateDatabase(settings.databaseUrl);
+    if (!settings.redisUrl) await migrateQueues(settings.databaseUrl);
+
+    const platform = await openPlatform(settings);
+    lifetime.defer(() => platform.close());
+    lifetime.stopping.throwIfAborted();
+    const secrets = await setUpInstance(platform, { starter: true });
+    showSecrets(secrets);
+
+    const host = await hostServices(platform, services);
+    lifetime.defer(() => host.stop());
+    console.log(`Intentgate is running at ${host.url}`);
+    if (secrets.agentKey) showFirstIntent(host.url, secrets.agentKey);
+  });
+}

@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { Argument, Command } from 'commander';
+import { exitWith } from './failure.js';
+import { serviceNames, type ServiceName } from './services.js';
+
+// Each command is loaded when it is run, so that none pays for another's imports.
+const program = new Command('intentgate').description(
+  'A gateway through which AI agents act. Settings come from the environment.',
+);
+
+program
+  .command('start')
+  .description('run all five services in one process, on an embedded PostgreSQL unless DATABASE_URL is set')
+  .action(async () => (await import('./commands/start.js')).start());
+
+program
+  .command('serve')
+  .description('run one service, on a database that is already migrated')
+  .addArgument(new Argument('<service>', 'the service to run').choices(serviceNames))
+  .action(async (name: ServiceName) => (await import('./commands/serve.js')).serve(name));
+
+program
+  .command('migrate')
+  .description('bring the database at DATABASE_URL up to date')
+  .action(async () => (await import('./commands/migrate.js')).migrate());
+
+await program.parseAsync().catch(exitWith);

@@ -1,0 +1,21 @@
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { startProcess } from '#testing';
+
+export const serviceNames = ['gateway', 'policy-engine', 'approval', 'executor', 'webhook-dispatcher'] as const;
+export type ServiceName = (typeof serviceNames)[number];
+export type Environment = Record<string, string | undefined>;
+
+export const checkout = fileURLToPath(new URL('../../../..', import.meta.url));
+
+/** The developer's own settings never reach a product under test. */
+export function productEnvironment(env: Environment): Environment {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(INTENTGATE_|(DATABASE|REDIS)_URL$)/.test(name));
+  return { ...Object.fromEntries(inherited), ...env };
+}
+
+/** Runs the built `intentgate` command. */
+export function runProduct(args: string[], env: Environment) {
+  const main = join(checkout, 'dist/apps/cli/src/main.js');
+  return startProcess(process.execPath, [main, ...args], { env: productEnvironment(env) });
+}

@@ -1,0 +1,136 @@
+import { isIP } from 'node:net';
+import { resolve } from 'node:path';
+import { checkCidr } from '#egress';
+import { parseRedisUrl } from '#queue';
+
+const logLevels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+
+export interface Settings {
+  host: string;
+  port: number;
+  dataDir: string;
+  databaseUrl?: string;
+  redisUrl?: string;
+  adminToken?: string;
+  masterKey?: Buffer;
+  /** Without a trailing slash. */
+  publicUrl: string;
+  allowTargets: string[];
+  syncWaitMs: number;
+  leaseMs: number;
+  logLevel: (typeof logLevels)[number];
+  poolSize: number;
+  queuePrefix: string;
+  maxBacklog: number;
+  drainMs: number;
+}
+
+export type ServiceSettings = Settings & { databaseUrl: string; masterKey: Buffer };
+
+/** Its message is one line for the operator, and holds no secret. */
+export class SettingsError extends Error {
+  override name = 'SettingsError';
+}
+
+type Environment = Record<string, string | undefined>;
+
+/** `parse` answers undefined for a value that does not meet the expectation. */
+interface Format<T> {
+  expectation: string;
+  parse(text: string): T | undefined;
+}
+
+const matching = (pattern: RegExp, expectation: string): Format<string> => ({
+  expectation,
+  parse: (text) => (pattern.test(text) ? text : undefined),
+});
+
+const wholeNumber = (min: number, max: number): Format<number> => ({
+  expectation: `a whole number from ${min} to ${max}`,
+  parse: (text) => (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max ? Number(text) : undefined),
+});
+
+const hostName: Format<string> = {
+  expectation: 'an IP address or a host name, without a port',
+  parse: (text) => (isIP(text) !== 0 || /^[\w.-]+$/.test(text) ? text : undefined),
+};
+
+const postgresUrl: Format<string> = {
+  expectation: 'a URL like postgresql://user:password@host:5432/database, with special characters percent-encoded',
+  // The host may be left out in favour of ?host=/socket/folder, which `pg` accepts and `URL` does not.
+  parse: (text) => (/^postgres(ql)?:\/\//.test(text) && URL.canParse(text.replace('@/', '@host/')) ? text : undefined),
+};
+
+const webAddress: Format<string> = {
+  expectation: 'an http or https URL without credentials, query or fragment',
+  parse: (text) =>
+    /^https?:\/\/[^\s@?#]+$/i.test(text) && URL.canParse(text) ? new URL(text).href.replace(/\/+$/, '') : undefined,
+};
+
+const encryptionKey: Format<Buffer> = {
+  expectation: '32 bytes in base64, such as `openssl rand -base64 32` prints',
+  parse: (text) => (/^[\w+/-]{43}=?$/.test(text) ? Buffer.from(text, 'base64') : undefined),
+};
+
+const logLevel: Format<Settings['logLevel']> = {
+  expectation: `one of ${logLevels.join(', ')}`,
+  parse: (text) => logLevels.find((level) => level === text.toLowerCase()),
+};
+
+const bearerToken = matching(/^[!-~]{1,512}$/, 'at most 512 ASCII characters, without spaces');
+const queuePrefix = matching(/^[\w-]{1,40}$/, 'at most 40 letters, digits, hyphens and underscores');
+
+function checkedRedisUrl(text: string | undefined): string | undefined {
+  if (text === undefined) return undefined;
+  const parsed = parseRedisUrl(text);
+  if (parsed.ok) return text;
+  throw new SettingsError(`REDIS_URL ${parsed.issues.map((issue) => issue.message).join('; ')}`);
+}
+
+function checkedRanges(text = ''): string[] {
+  const ranges = text.split(',').flatMap((range) => range.trim() || []);
+  const mistake = ranges.find((range) => !checkCidr(range));
+  if (mistake === undefined) return ranges;
+  throw new SettingsError(
+    `INTENTGATE_ALLOW_TARGETS must list CIDR ranges like 10.0.0.0/8, separated by commas; ${JSON.stringify(mistake)} is not one`,
+  );
+}
+
+function localUrl(host: string, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${isIP(reachable) === 6 ? `[${reachable}]` : reachable}:${port}`;
+}
+
+export function readSettings(env: Environment): Settings {
+  const textOf = (name: string) => env[name]?.trim() || undefined;
+  const read = <T>(name: string, format: Format<T>): T | undefined => {
+    const text = textOf(name);
+    if (text === undefined) return undefined;
+    const value = format.parse(text);
+    // The value is never repeated: it may be a secret, even one pasted under the wrong name.
+    if (value === undefined) throw new SettingsError(`${name} must be ${format.expectation}`);
+    return value;
+  };
+
+  const host = read('INTENTGATE_HOST', hostName) ?? '127.0.0.1';
+  const port = read('INTENTGATE_PORT', wholeNumber(1, 65_535)) ?? 4000;
+  return {
+    host,
+    port,
+    dataDir: resolve(textOf('INTENTGATE_DATA_DIR') ?? '.intentgate'),
+    databaseUrl: read('DATABASE_URL', postgresUrl),
+    redisUrl: checkedRedisUrl(textOf('REDIS_URL')),
+    adminToken: read('INTENTGATE_ADMIN_TOKEN', bearerToken),
+    masterKey: read('INTENTGATE_MASTER_KEY', encryptionKey),
+    publicUrl: read('INTENTGATE_PUBLIC_URL', webAddress) ?? localUrl(host, port),
+    allowTargets: checkedRanges(textOf('INTENTGATE_ALLOW_TARGETS')),
+    syncWaitMs: read('INTENTGATE_SYNC_WAIT_MS', wholeNumber(0, 600_000)) ?? 25_000,
+    leaseMs: read('INTENTGATE_LEASE_MS', wholeNumber(100, 3_600_000)) ?? 30_000,
+    logLevel: read('INTENTGATE_LOG_LEVEL', logLevel) ?? 'info',
+    poolSize: read('INTENTGATE_DB_POOL_SIZE', wholeNumber(1, 1000)) ?? 10,
+    queuePrefix: read('INTENTGATE_QUEUE_PREFIX', queuePrefix) ?? 'intentgate',
+    maxBacklog: read('INTENTGATE_MAX_BACKLOG', wholeNumber(1, 1_000_000_000)) ?? 50_000,
+    // Within the 30 s that Kubernetes allows a pod by default.
+    drainMs: read('INTENTGATE_DRAIN_MS', wholeNumber(100, 3_600_000)) ?? 25_000,
+  };
+}
