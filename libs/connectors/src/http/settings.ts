@@ -1,0 +1,82 @@
+import type { JsonObject } from '#json';
+
+export type HttpAuth =
+  | { type: 'bearer' }
+  | { type: 'basic' }
+  | { type: 'header'; name: string; prefix?: string }
+  | { type: 'oauth2'; tokenUrl: string; scope?: string; audience?: string; clientAuthentication?: 'basic' | 'body' };
+
+export type HttpSettings = {
+  url: string;
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  query?: string[];
+  headers?: Record<string, string>;
+  timeoutMs: number;
+  maxReplyBytes: number;
+  idempotencyHeader?: string;
+  idempotencyWindowSeconds: number;
+  referenceHeader: string;
+  auth?: HttpAuth;
+  lookUp?: { url: string; method: 'GET' | 'POST'; settleSeconds: number; resultPath?: string };
+};
+
+/** For settings that have passed the schema below. */
+export function asHttpSettings(settings: JsonObject): HttpSettings {
+  return settings as HttpSettings;
+}
+
+const text = (description: string) => ({ type: 'string', minLength: 1, maxLength: 2048, description });
+const choice = (values: string[], description: string) => ({ type: 'string', enum: values, description });
+const integer = (minimum: number, maximum: number, usual: number, description: string) => ({
+  type: 'integer',
+  minimum,
+  maximum,
+  default: usual,
+  description,
+});
+
+export const HTTP_SETTINGS_SCHEMA: JsonObject = {
+  type: 'object',
+  additionalProperties: false,
+  required: ['url'],
+  properties: {
+    url: text('The endpoint; its path and query may hold {parameter} placeholders'),
+    method: { ...choice(['GET', 'POST', 'PUT', 'PATCH', 'DELETE'], 'The HTTP method'), default: 'POST' },
+    query: { type: 'array', maxItems: 100, items: text('A parameter that goes into the query instead of the body') },
+    headers: {
+      type: 'object',
+      maxProperties: 50,
+      additionalProperties: text('The value of a header sent with every request; never a secret'),
+    },
+    timeoutMs: integer(1, 600_000, 10_000, 'The deadline for one request and its whole reply'),
+    maxReplyBytes: integer(1, 10 * 1024 * 1024, 1024 * 1024, 'A longer reply is cut'),
+    idempotencyHeader: text('The header by which the provider recognizes a repeat; it carries the iecId'),
+    idempotencyWindowSeconds: integer(1, 365 * 86_400, 86_400, 'How long the provider remembers an idempotency key'),
+    referenceHeader: { ...text('The header that always carries the iecId'), default: 'X-Intentgate-Iec-Id' },
+    auth: {
+      type: 'object',
+      additionalProperties: false,
+      required: ['type'],
+      properties: {
+        type: choice(['bearer', 'header', 'basic', 'oauth2'], 'How the credential is presented'),
+        name: text('header: the header that carries the key'),
+        prefix: text('header: text before the key'),
+        tokenUrl: text('oauth2: the token endpoint for the client-credentials grant'),
+        scope: text('oauth2: scopes, separated by spaces'),
+        audience: text('oauth2: the audience, where the provider asks for one'),
+        clientAuthentication: choice(['basic', 'body'], 'oauth2: where the client id and secret go; basic by default'),
+      },
+    },
+    lookUp: {
+      type: 'object',
+      additionalProperties: false,
+      required: ['url'],
+      properties: {
+        url: text('Finds the record that an attempt made; must hold {iecId}'),
+        method: { ...choice(['GET', 'POST'], 'The HTTP method'), default: 'GET' },
+        settleSeconds: integer(0, 86_400, 30, 'How long after a send a missing record proves that there is none'),
+        resultPath: text('Where the reply holds the record or the list of matches, such as data.items'),
+      },
+    },
+  },
+};

@@ -1,0 +1,3 @@
+export type { Call, Connector, SandboxRecord, SandboxRecords } from './connector.js';
+export { CONNECTORS } from './registry.js';
+export { redactSecrets } from './secrets.js';

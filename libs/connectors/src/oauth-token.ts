@@ -1,0 +1,108 @@
+import { createHash } from 'node:crypto';
+import type { AttemptAnswer } from '#intents';
+import { isJsonObject } from '#json';
+import type { Call } from './connector.js';
+import { replyJson } from './reply-content.js';
+import { formEncoded, secretsOf } from './secrets.js';
+import { answerFor, isSuccess } from './status-mapping.js';
+
+const MAX_CACHED_TOKENS = 1000;
+const DEFAULT_LIFETIME_SECONDS = 300;
+const MAX_LIFETIME_SECONDS = 86_400;
+const LIFETIME_SHARE_USED = 0.9;
+
+/** A failure before the action's own request, which therefore cannot have taken effect. */
+export type Unsent = Extract<AttemptAnswer, { kind: 'rejected' | 'not_sent' }>;
+
+export interface TokenRequest {
+  tokenUrl: string;
+  clientId: string;
+  clientSecret: string;
+  clientAuthentication: 'basic' | 'body';
+  scope?: string;
+  audience?: string;
+  timeoutMs: number;
+}
+
+interface Token {
+  kind: 'token';
+  value: string;
+  renewAtMs: number;
+}
+
+export interface GrantedToken extends Token {
+  /** A cached token may have been revoked since; a fresh one has no such excuse. */
+  cached: boolean;
+  drop(): void;
+}
+
+const tokens = new Map<string, Token>();
+const fetches = new Map<string, Promise<Token | Unsent>>();
+
+/** The OAuth 2 client-credentials grant. Calls that need the same token at once share one fetch. */
+export async function clientCredentialsToken(call: Call, request: TokenRequest): Promise<GrantedToken | Unsent> {
+  const key = createHash('sha256')
+    .update(JSON.stringify([call.organizationId, request]))
+    .digest('base64');
+  const held = tokens.get(key);
+  const token = held && held.renewAtMs > Date.now() ? held : await renew(key, call, request);
+  if (token.kind !== 'token') return token;
+  secretsOf(call).add(token.value);
+  const drop = () => {
+    if (tokens.get(key) === token) tokens.delete(key);
+  };
+  return { ...token, cached: token === held, drop };
+}
+
+async function renew(key: string, call: Call, request: TokenRequest): Promise<Token | Unsent> {
+  const running = fetches.get(key);
+  if (running) return running;
+  const started = fetchToken(call, request).finally(() => fetches.delete(key));
+  fetches.set(key, started);
+  const token = await started;
+  tokens.delete(key);
+  if (token.kind === 'token') tokens.set(key, token);
+  const [oldest] = tokens.keys();
+  if (tokens.size > MAX_CACHED_TOKENS && oldest !== undefined) tokens.delete(oldest);
+  return token;
+}
+
+async function fetchToken(call: Call, request: TokenRequest): Promise<Token | Unsent> {
+  const askedAtMs = Date.now();
+  const { tokenUrl: url, timeoutMs } = request;
+  const outcome = await call.egress.request({ url, method: 'POST', timeoutMs, ...grantMessage(request) });
+
+  if (outcome.kind === 'reply' && isSuccess(outcome.status)) {
+    const json = replyJson(outcome);
+    const { access_token: value, expires_in: expiresIn } = isJsonObject(json) ? json : {};
+    if (typeof value === 'string' && /^[!-~]+$/.test(value)) {
+      const seconds = Math.min(Number(expiresIn ?? DEFAULT_LIFETIME_SECONDS) || 0, MAX_LIFETIME_SECONDS);
+      return { kind: 'token', value, renewAtMs: askedAtMs + seconds * 1000 * LIFETIME_SHARE_USED };
+    }
+  }
+
+  const answer = answerFor(outcome, { secrets: secretsOf(call), hasIdempotencyKey: false });
+  // A successful reply is never quoted: it may hold a token under a name that we do not know.
+  if (answer.kind === 'succeeded')
+    return { kind: 'not_sent', message: 'No OAuth token: the reply has no access_token' };
+  const message = `No OAuth token: ${answer.message}`;
+  if (answer.kind === 'rejected') return { kind: 'rejected', code: 'credential_rejected', message };
+  return { ...answer, kind: 'not_sent', message };
+}
+
+function grantMessage({ clientId, clientSecret, clientAuthentication, scope, audience }: TokenRequest) {
+  const form = new URLSearchParams({ grant_type: 'client_credentials' });
+  if (scope) form.set('scope', scope);
+  if (audience) form.set('audience', audience);
+  const headers: Record<string, string> = {
+    'content-type': 'application/x-www-form-urlencoded',
+    accept: 'application/json',
+  };
+  if (clientAuthentication === 'basic') {
+    headers.authorization = `Basic ${btoa(`${formEncoded(clientId)}:${formEncoded(clientSecret)}`)}`;
+  } else {
+    form.set('client_id', clientId);
+    form.set('client_secret', clientSecret);
+  }
+  return { headers, body: form.toString() };
+}

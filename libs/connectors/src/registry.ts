@@ -1,0 +1,8 @@
+import type { Connector } from './connector.js';
+import { httpConnector } from './http/http-connector.js';
+import { safeguarded } from './safeguard.js';
+import { sandboxConnector } from './sandbox/sandbox-connector.js';
+
+export const CONNECTORS: ReadonlyMap<string, Connector> = new Map(
+  [httpConnector, sandboxConnector].map((connector) => [connector.name, safeguarded(connector)]),
+);

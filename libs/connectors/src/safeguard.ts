@@ -1,0 +1,40 @@
+import type { AttemptAnswer, LookUpAnswer } from '#intents';
+import { cleanJson, cleanText } from '#json';
+import type { Call, Connector } from './connector.js';
+import { secretsOf } from './secrets.js';
+
+const MAX_MESSAGE_LENGTH = 600;
+const MAX_CODE_LENGTH = 64;
+
+/** Makes a connector's answers safe to store and show, and turns a throw into the answer that claims nothing. */
+export function safeguarded(connector: Connector): Connector {
+  const lookUp = connector.lookUp?.bind(connector);
+  return {
+    ...connector,
+    send: (call) => answerSafely(call, () => connector.send(call), 'unknown'),
+    ...(lookUp && { lookUp: (call: Call) => answerSafely(call, () => lookUp(call), 'inconclusive') }),
+  };
+}
+
+async function answerSafely<Answer extends AttemptAnswer | LookUpAnswer, Doubt extends string>(
+  call: Call,
+  ask: () => Promise<Answer>,
+  doubt: Doubt,
+): Promise<Answer | { kind: Doubt; message: string }> {
+  try {
+    const answer = { ...(await ask()) };
+    if ('result' in answer) answer.result = secretsOf(call).redact(cleanJson(answer.result));
+    if ('message' in answer) answer.message = excerpt(call, answer.message, MAX_MESSAGE_LENGTH);
+    if ('code' in answer) answer.code = excerpt(call, answer.code, MAX_CODE_LENGTH);
+    return answer;
+  } catch (error) {
+    const cause = error instanceof Error ? error.message : String(error);
+    return { kind: doubt, message: excerpt(call, `The connector failed: ${cause}`, MAX_MESSAGE_LENGTH) };
+  }
+}
+
+/** Redacts before it cuts: half a secret would no longer be recognized. */
+function excerpt(call: Call, text: string, maxLength: number): string {
+  const redacted = secretsOf(call).redactText(cleanText(text));
+  return redacted.length <= maxLength ? redacted : `${cleanText(redacted.slice(0, maxLength - 1))}…`;
+}
