@@ -18,8 +18,9 @@ export class BudgetSpent extends Error {}
 export class StepBudget {
   remaining = Infinity;
 
-  spend(): true {
-    if (--this.remaining < 0) throw new BudgetSpent();
+  spend(steps = 1): true {
+    this.remaining -= steps;
+    if (this.remaining < 0) throw new BudgetSpent();
     return true;
   }
 }
@@ -47,7 +48,12 @@ export function createEngine(schema: JsonObject, dialect: Dialect, budget: StepB
   return engine
     .removeKeyword('uniqueItems')
     .removeKeyword('multipleOf')
-    .addKeyword({ keyword: STEP_KEYWORD, before: '$ref', errors: false, validate: () => budget.spend() })
+    .addKeyword({
+      keyword: STEP_KEYWORD,
+      before: '$ref',
+      errors: false,
+      validate: (steps: number) => budget.spend(steps),
+    })
     .addKeyword({
       keyword: 'uniqueItems',
       type: 'array',

@@ -18,6 +18,9 @@ const STRIPPED = new Set([
 ]);
 const UNSUPPORTED = new Set(['$async', 'id', '$dynamicRef', '$dynamicAnchor', '$recursiveRef', '$recursiveAnchor']);
 
+/** Failures inside a recursion pile up errors, which makes each such step far slower than a plain one. */
+const RECURSION_STEPS = 100;
+
 export interface Subschema {
   path: Path;
   schema: JsonObject | boolean;
@@ -41,6 +44,24 @@ export class Preparation {
       const resolved = this.resolve(target, base);
       if (resolved !== undefined && this.subschemas.has(resolved)) holder.$ref = resolved;
       else this.refuse(path, 'Expected a reference to a part of this schema, such as "#/$defs/name"; none is fetched');
+    }
+    this.weighRecursion();
+  }
+
+  private weighRecursion(): void {
+    const links = this.references.map(({ holder, path }) => ({ holder, place: referenceTo(path) }));
+    const inside = new Map<Json | undefined, JsonObject[]>();
+    for (const { $ref } of links.map(({ holder }) => holder)) {
+      if (typeof $ref !== 'string' || inside.has($ref)) continue;
+      inside.set(
+        $ref,
+        links.filter(({ place }) => place.startsWith(`${$ref}/`)).map(({ holder }) => holder),
+      );
+    }
+    for (const { holder } of links) {
+      const reached = new Set(inside.get(holder.$ref));
+      for (const { $ref } of reached) for (const next of inside.get($ref) ?? []) reached.add(next);
+      if (reached.has(holder)) holder[STEP_KEYWORD] = RECURSION_STEPS;
     }
   }
 
@@ -66,7 +87,7 @@ export class Preparation {
     if (typeof source.$ref === 'string') {
       this.references.push({ holder: schema, target: source.$ref, path: [...path, '$ref'], base });
     }
-    if (source.$ref !== undefined || path.at(-1) === 'items') schema[STEP_KEYWORD] = true;
+    if (source.$ref !== undefined || path.at(-1) === 'items') schema[STEP_KEYWORD] = 1;
     if (source.nullable === true && source.type !== undefined) schema.type = [...new Set([source.type, 'null'].flat())];
     // Ajv's deep comparison throws on an object that has a key such as `valueOf`.
     const values = source.const === undefined ? source.enum : [source.const];

@@ -1,6 +1,6 @@
 import type { Ajv, ErrorObject } from 'ajv';
 import { checkStorable, type Checked, type Issue, type JsonObject } from '#json';
-import { BudgetSpent, createEngine, SCHEMA_KEY, StepBudget, type Dialect } from './engine.js';
+import { BudgetSpent, createEngine, StepBudget, type Dialect } from './engine.js';
 import { Preparation } from './preparation.js';
 import { RepairPass, type Repair, type RepairScope } from './repair.js';
 import { linkShapes, type Shape } from './shape.js';
