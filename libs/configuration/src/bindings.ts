@@ -1,0 +1,134 @@
+import { defaultDedupeWindowSeconds, matchesCapability, type Capability, type CapabilityDefinition } from '#catalog';
+import { digestOf, type Checked, type JsonObject } from '#json';
+import type { Catalog } from './capabilities.js';
+import { didYouMean, type Findings, type Path } from './findings.js';
+import type { BindingEntry } from './schema/bindings.js';
+import type { Sections } from './shape.js';
+
+/** The part of a connector that checking a document needs. */
+export interface BindingConnector {
+  name: string;
+  supports(capability: CapabilityDefinition): boolean;
+  checkSettings(settings: JsonObject, capability: CapabilityDefinition): Checked<JsonObject>;
+  target(settings: JsonObject): JsonObject;
+}
+
+export interface Binding extends Pick<BindingEntry, 'credential' | 'retry' | 'limits' | 'circuitBreaker'> {
+  /** The `capability` text of its entry. All that one entry binds shares its caps and its breaker. */
+  key: string;
+  capability: Capability;
+  connector: string;
+  settings: JsonObject;
+  dedupeWindowSeconds: number;
+  /** Changes when the action would land somewhere else. */
+  targetDigest: string;
+}
+
+/** By capability id, then by version; the default version is under `undefined`. */
+export type BindingTable = Map<string, Map<string | undefined, Binding>>;
+
+interface Surroundings {
+  catalog: Catalog;
+  /** Includes capabilities whose definitions were refused, so that one mistake is not reported twice. */
+  declaredIds: string[];
+  connectors: ReadonlyMap<string, BindingConnector>;
+  findings: Findings;
+}
+
+export function compileBindings(entries: Sections['bindings'], surroundings: Surroundings): BindingTable {
+  const { catalog, findings } = surroundings;
+  const table: BindingTable = new Map();
+  const exactIds = new Set(entries.map((entry) => entry?.capability));
+  // A disabled entry keeps its claim: switching it off must not send its actions to another provider.
+  const claimed = new Set<string>();
+
+  entries.forEach((entry, index) => {
+    if (!entry) return;
+    const path = ['bindings', index];
+    const connector = connectorOf(entry, path, surroundings);
+    const matching = matchingIds(entry, path, surroundings);
+    if (!connector || matching.length === 0) return;
+
+    const supportedVersions = (id: string) =>
+      (catalog.get(id) ?? []).filter(({ definition }) => connector.supports(definition));
+    const supported = matching.filter((id) => supportedVersions(id).length > 0);
+    const won = supported.filter((id) => id === entry.capability || !(exactIds.has(id) || claimed.has(id)));
+    if (supported.length === 0) {
+      findings.mistake([...path, 'capability'], `connector "${connector.name}" does not support ${entry.capability}`);
+    } else if (won.length === 0) {
+      findings.warning([...path, 'capability'], 'has no effect: other bindings take every capability that it matches');
+    }
+    for (const id of won) {
+      claimed.add(id);
+      const versions = bindVersions(entry, connector, supportedVersions(id), path, findings);
+      if (entry.enabled) table.set(id, versions);
+    }
+  });
+  return table;
+}
+
+function connectorOf(entry: BindingEntry, path: Path, { connectors, findings }: Surroundings) {
+  const connector = connectors.get(entry.connector);
+  if (!connector) {
+    const names = [...connectors.keys()];
+    const hint = didYouMean(entry.connector, names, `; use one of ${names.join(', ')}`);
+    findings.mistake([...path, 'connector'], `"${entry.connector}" is not a connector${hint}`);
+  }
+  return connector;
+}
+
+function matchingIds(entry: BindingEntry, path: Path, { catalog, declaredIds, findings }: Surroundings): string[] {
+  const matching = declaredIds.filter((id) => matchesCapability(entry.capability, id));
+  if (matching.length === 0) findings.mistake([...path, 'capability'], matchesNothing(entry.capability, declaredIds));
+  return matching.filter((id) => catalog.has(id));
+}
+
+export function matchesNothing(pattern: string, ids: string[]): string {
+  return `"${pattern}" matches no capability${didYouMean(pattern, ids)}`;
+}
+
+function bindVersions(
+  entry: BindingEntry,
+  connector: BindingConnector,
+  capabilities: Capability[],
+  path: Path,
+  findings: Findings,
+): Map<string | undefined, Binding> {
+  const versions = capabilities.map(({ definition }) => definition.version);
+  // The lowest, so that adding a version changes nothing for callers that name none.
+  const defaultVersion = entry.version ?? versions[0];
+  if (entry.version !== undefined && !versions.includes(entry.version)) {
+    const id = capabilities[0]?.definition.id;
+    findings.mistake([...path, 'version'], `${id} has no version ${entry.version} here, only ${versions.join(', ')}`);
+  }
+
+  const bound = new Map<string | undefined, Binding>();
+  for (const capability of capabilities) {
+    const { definition } = capability;
+    const settings = connector.checkSettings(entry.settings, definition);
+    if (!settings.ok) {
+      findings.adopt([...path, 'settings'], settings.issues);
+      continue;
+    }
+    const { credential, retry, limits, circuitBreaker } = entry;
+    const binding: Binding = {
+      key: entry.capability,
+      capability,
+      connector: entry.connector,
+      settings: settings.value,
+      credential,
+      dedupeWindowSeconds: entry.dedupeWindowSeconds ?? defaultDedupeWindowSeconds(definition),
+      retry,
+      limits,
+      circuitBreaker,
+      targetDigest: digestOf({
+        connector: entry.connector,
+        target: connector.target(settings.value),
+        credential: credential ?? null,
+      }),
+    };
+    bound.set(definition.version, binding);
+    if (definition.version === defaultVersion) bound.set(undefined, binding);
+  }
+  return bound;
+}

@@ -1,0 +1,93 @@
+import { matchesCapability, type Capability } from '#catalog';
+import { checkStorable, type Checked, type Issue, type JsonObject } from '#json';
+import { compilePolicy, type Policy, type RuleDefinition } from '#policy';
+import { compileBindings, matchesNothing, type Binding, type BindingConnector } from './bindings.js';
+import { compileCatalog } from './capabilities.js';
+import { entriesOf, identityOf, reportDuplicates } from './entries.js';
+import { didYouMean, Findings, type Path } from './findings.js';
+import type { Agent } from './schema/agents.js';
+import type { Approvals } from './schema/approvals.js';
+import { checkShape, type Sections } from './shape.js';
+import type { ConfigurationSource } from './source.js';
+
+export interface Configuration {
+  /** As the user wrote it, with no defaults added. */
+  document: JsonObject;
+  warnings: Issue[];
+  agents: ReadonlyMap<string, Agent>;
+  approvals: Approvals;
+  policy: Policy;
+  /** Built-in and own, bound or not; sorted. */
+  capabilityIds: string[];
+  /** Ascending; empty for an unknown id. */
+  versionsOf(id: string): Capability[];
+  /** Undefined if the capability or version is unknown or unbound, or its binding is disabled. */
+  bindingFor(id: string, version?: string): Binding | undefined;
+}
+
+export interface CompileOptions {
+  connectors: ReadonlyMap<string, BindingConnector>;
+  /** When given, a binding that names any other credential draws a warning. */
+  credentialNames?: ReadonlySet<string>;
+}
+
+/** Holds the place of a rule that was refused, so that mistakes in later rules keep their positions. */
+const REFUSED_RULE: RuleDefinition = { id: 'refused', axis: 'semantic', effect: 'deny', reason: 'refused' };
+
+export function compileConfiguration(source: ConfigurationSource, options: CompileOptions): Checked<Configuration> {
+  const { document } = source;
+  const findings = new Findings((field) => source.lineOf?.(field));
+  findings.adopt([], checkStorable(document));
+  // The checks below recurse, so a document that is nested too deeply must not reach them.
+  if (findings.mistakes.length > 0) return { ok: false, issues: findings.mistakes };
+
+  const sections = checkShape(document, findings);
+  reportDuplicates(document, findings);
+  const catalog = compileCatalog(sections.capabilities, findings);
+  const ownIds = entriesOf(document, 'capabilities').flatMap((entry) => identityOf(entry, ['id']) ?? []);
+  const declaredIds = [...new Set([...catalog.keys(), ...ownIds])].sort();
+  const bindings = compileBindings(sections.bindings, {
+    catalog,
+    declaredIds,
+    connectors: options.connectors,
+    findings,
+  });
+  const agents = sections.agents.filter((agent) => agent !== undefined);
+  const policy = compilePolicy({ agents, rules: sections.rules.map((rule) => rule ?? REFUSED_RULE) });
+  if (!policy.ok) findings.adopt([], policy.issues);
+  if (!policy.ok || findings.mistakes.length > 0) {
+    return { ok: false, issues: findings.mistakes.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) };
+  }
+
+  warnOfIdlePatterns(sections, declaredIds, findings);
+  if (options.credentialNames) warnOfMissingCredentials(sections, options.credentialNames, findings);
+  return {
+    ok: true,
+    value: {
+      document,
+      warnings: findings.warnings,
+      agents: new Map(agents.map((agent) => [agent.name, agent])),
+      approvals: sections.approvals,
+      policy: policy.value,
+      capabilityIds: declaredIds,
+      versionsOf: (id) => catalog.get(id) ?? [],
+      bindingFor: (id, version) => bindings.get(id)?.get(version),
+    },
+  };
+}
+
+function warnOfIdlePatterns({ agents, rules }: Sections, ids: string[], findings: Findings): void {
+  const check = (path: Path, pattern = '*') => {
+    if (!ids.some((id) => matchesCapability(pattern, id))) findings.warning(path, matchesNothing(pattern, ids));
+  };
+  agents.forEach((agent, index) => agent?.scopes.forEach((scope, at) => check(['agents', index, 'scopes', at], scope)));
+  rules.forEach((rule, index) => check(['rules', index, 'capability'], rule?.capability));
+}
+
+function warnOfMissingCredentials({ bindings }: Sections, stored: ReadonlySet<string>, findings: Findings): void {
+  bindings.forEach((binding, index) => {
+    const name = binding?.credential;
+    if (name === undefined || stored.has(name)) return;
+    findings.warning(['bindings', index, 'credential'], `"${name}" is not stored yet${didYouMean(name, [...stored])}`);
+  });
+}

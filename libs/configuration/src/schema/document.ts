@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import { agentSchema } from './agents.js';
+import { approvalsSchema } from './approvals.js';
+import { bindingSchema } from './bindings.js';
+import { capabilitySchema } from './capabilities.js';
+import { ruleSchema } from './rules.js';
+
+export const documentSchema = z.strictObject({
+  agents: z.array(agentSchema).max(10_000).default([]),
+  capabilities: z.array(capabilitySchema).max(2000).default([]),
+  bindings: z.array(bindingSchema).max(2000).default([]),
+  rules: z.array(ruleSchema).max(10_000).default([]),
+  approvals: approvalsSchema.prefault({}),
+});
+
+/** The fields that tell one entry of a list from another. No two entries may agree on all of them. */
+export const ENTRY_KEYS: ReadonlyMap<string, readonly [string, ...string[]]> = new Map([
+  ['agents', ['name']],
+  ['capabilities', ['id', 'version']],
+  ['bindings', ['capability']],
+  ['rules', ['id']],
+]);

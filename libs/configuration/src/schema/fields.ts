@@ -1,0 +1,21 @@
+import { z } from 'zod';
+import { isCapabilityPattern } from '#catalog';
+
+/** Names stand in URLs, logs and headers, so they are kept plain. */
+export const name = z
+  .string()
+  .regex(
+    /^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$/,
+    'must be up to 128 letters, digits, ".", "_" or "-", starting with a letter or digit',
+  );
+
+export const capabilityPattern = z
+  .string()
+  .refine(
+    isCapabilityPattern,
+    'must be a capability id such as "finance.create.refund" or a pattern such as "finance.*" or "*", in lower case',
+  );
+
+export const jsonObject = z.record(z.string(), z.json());
+
+export const MAX_PERIOD_SECONDS = 365 * 86_400;

@@ -1,0 +1,56 @@
+import { LineCounter, parseAllDocuments, type YAMLError } from 'yaml';
+import { decodeText, isJsonObject, type Checked, type JsonObject } from '#json';
+import { YamlReader } from './yaml-reader.js';
+
+export interface ConfigurationSource {
+  document: JsonObject;
+  /** The line of a field, or of the nearest thing around it that was written. */
+  lineOf?(field: string): number | undefined;
+}
+
+const MAX_BYTES = 4 * 1024 * 1024;
+
+/** JSON is read as the YAML that it also is, so both get the same checks and line numbers. */
+export function readConfiguration(bytes: Uint8Array): Checked<ConfigurationSource> {
+  if (bytes.length > MAX_BYTES) return refuse('The document is larger than 4 MiB');
+  const text = decodeText(bytes);
+  if (!text.ok) return text;
+
+  const lineCounter = new LineCounter();
+  const lineAt = (offset: number) => lineCounter.linePos(offset).line;
+  const [first, second] = parseAllDocuments(text.value.replace(/\r\n?/g, '\n'), {
+    lineCounter,
+    schema: 'core',
+    prettyErrors: false,
+    // The reader finds repeated keys itself, with their paths and in linear time.
+    uniqueKeys: false,
+  });
+  if (second) return refuse('The file holds several YAML documents; send one', lineAt(second.range[0]));
+  if (first && first.errors.length > 0) {
+    const issueOf = ({ message, pos }: YAMLError) => ({
+      field: 'body',
+      message: `Not valid YAML or JSON: ${message}`,
+      line: lineAt(pos[0]),
+    });
+    return { ok: false, issues: first.errors.slice(0, 20).map(issueOf) };
+  }
+
+  const reader = new YamlReader(lineAt);
+  const document = reader.read(first?.contents ?? null, []);
+  if (reader.issues.length > 0) return { ok: false, issues: reader.issues };
+  if (document === null) return refuse('The document is empty. To remove the whole configuration, send {}');
+  if (!isJsonObject(document)) return refuse('The document must be a mapping with keys such as agents and bindings', 1);
+  const { lines } = reader;
+  return { ok: true, value: { document, lineOf: (field) => nearestLine(lines, field) } };
+}
+
+function nearestLine(lines: ReadonlyMap<string, number>, field: string): number | undefined {
+  let path = field;
+  while (path !== '' && !lines.has(path))
+    path = path.slice(0, Math.max(0, path.lastIndexOf('.'), path.lastIndexOf('[')));
+  return lines.get(path);
+}
+
+function refuse(message: string, line?: number): Checked<never> {
+  return { ok: false, issues: [line === undefined ? { field: 'body', message } : { field: 'body', message, line }] };
+}

@@ -1,0 +1,94 @@
+import { ParseError, type ASTNode, type ParseResult } from '@marcbachmann/cel-js';
+import { nearestName, type Checked } from '#json';
+import { environment, LINEAR_MATCHES, loosenMembership } from './environment.js';
+import { asWritten, faultOf, NOT_A_BOOLEAN, TOO_MUCH_WORK, type Fault } from './fault.js';
+import { compilePattern } from './regular-expression.js';
+import { walk } from './syntax-tree.js';
+import { FIXED_FIELDS, VARIABLE_TYPES, type Variables } from './variables.js';
+import { isExhausted, meter, resetMeter } from './work-meter.js';
+
+const MAX_EXPRESSION_LENGTH = 8192;
+const BINDING_MACROS = new Set(['all', 'exists', 'exists_one', 'map', 'filter', 'bind']);
+
+/** Never throws. */
+export type Condition = (variables: () => Variables) => boolean | Fault;
+
+export function compileCondition(expression: string, field: string): Checked<Condition> {
+  const refuse = (...messages: string[]): Checked<Condition> => ({
+    ok: false,
+    issues: messages.map((message) => ({ field, message })),
+  });
+  if (expression.length > MAX_EXPRESSION_LENGTH) {
+    return refuse(`is longer than ${MAX_EXPRESSION_LENGTH} characters; split it into several rules`);
+  }
+  let program: ParseResult;
+  try {
+    program = environment.parse(expression);
+  } catch (error) {
+    return refuse(error instanceof ParseError ? describe(error) : 'is nested too deeply');
+  }
+
+  const visits = [...walk(program.ast)];
+  const nodes = visits.map(({ node }) => node);
+  const mistakes = [...nodes.flatMap(redirectMatches), ...unknownFields(nodes)];
+  nodes.forEach(loosenMembership);
+  const { error, type } = program.check();
+  if (error) mistakes.push(describe(error));
+  else if (type !== 'bool' && type !== 'dyn') mistakes.push(`must give true or false, but gives ${String(type)}`);
+  if (mistakes.length > 0) return refuse(...mistakes);
+
+  visits.forEach(meter);
+  return { ok: true, value: (variables) => run(program, variables, expression) };
+}
+
+function run(program: ParseResult, variables: () => Variables, expression: string): boolean | Fault {
+  resetMeter();
+  let answer: boolean | Fault;
+  try {
+    const result: unknown = program(variables());
+    answer = typeof result === 'boolean' ? result : NOT_A_BOOLEAN;
+  } catch (error) {
+    answer = faultOf(error, expression);
+  }
+  return isExhausted() ? TOO_MUCH_WORK : answer;
+}
+
+/** Points either form of `matches` at RE2, and gives the mistake in its pattern if that is a literal. */
+function redirectMatches(node: ASTNode): string[] {
+  if ((node.op !== 'call' && node.op !== 'rcall') || node.args[0] !== 'matches') return [];
+  node.args[0] = LINEAR_MATCHES;
+  const pattern = node.op === 'call' ? node.args[1][1] : node.args[2][0];
+  try {
+    if (pattern?.op === 'value' && typeof pattern.args === 'string') compilePattern(pattern.args);
+    return [];
+  } catch (error) {
+    return [`has a pattern that RE2 cannot use: ${error instanceof Error ? error.message : String(error)}`];
+  }
+}
+
+function unknownFields(nodes: ASTNode[]): string[] {
+  const rebound = new Set(
+    nodes.map((node) => (node.op === 'rcall' && BINDING_MACROS.has(node.args[0]) ? node.args[2][0]?.args : undefined)),
+  );
+  return nodes.flatMap((node) => {
+    if (node.op !== '.') return [];
+    const [owner, name] = node.args;
+    if (owner.op !== 'id' || rebound.has(owner.args)) return [];
+    const fields = FIXED_FIELDS.get(owner.args);
+    return !fields || fields.includes(name) ? [] : [`${owner.args} has no field "${name}"; ${hint(name, fields)}`];
+  });
+}
+
+function describe(error: Error & Partial<Pick<ParseError, 'summary' | 'code' | 'node' | 'range'>>): string {
+  const name = error.node?.args;
+  if (error.code === 'unknown_variable' && typeof name === 'string') {
+    return `uses the unknown variable "${name}"; ${hint(name, Object.keys(VARIABLE_TYPES))}`;
+  }
+  const position = error.range ? ` at character ${error.range.start + 1}` : '';
+  return `is not valid CEL${position}: ${asWritten(error.summary ?? error.message)}`;
+}
+
+function hint(name: string, known: string[]): string {
+  const near = nearestName(name, known);
+  return near ? `did you mean "${near}"?` : `use one of ${known.join(', ')}`;
+}

@@ -1,0 +1,36 @@
+import { EvaluationError } from '@marcbachmann/cel-js';
+import { LINEAR_MATCHES } from './environment.js';
+import { MAX_STEPS } from './work-meter.js';
+
+/** Why a condition gave no answer. It quotes the rule and never the agent's values, because it is kept for ever. */
+export interface Fault {
+  code: string;
+  cause: string;
+}
+
+export const NOT_A_BOOLEAN: Fault = { code: 'not_a_boolean', cause: 'it gave neither true nor false' };
+export const TOO_MUCH_WORK: Fault = {
+  code: 'work_limit',
+  cause: `it needs more than ${MAX_STEPS} steps on this intent`,
+};
+
+/** The library's messages for these name only types. */
+const TYPE_MISMATCHES = new Set(['no_such_overload', 'no_matching_overload', 'invalid_logical_operand']);
+
+export function faultOf(error: unknown, expression: string): Fault {
+  if (!(error instanceof EvaluationError)) return { code: 'evaluation_error', cause: 'it met a value it cannot use' };
+  const { code, node } = error;
+  const part = node ? expression.slice(node.start, node.end) : expression;
+  if (code === 'no_such_key') {
+    const guard = node?.op === '.' ? `has(${part})` : 'has() or in';
+    return { code, cause: `${part} is missing; if it is optional, test for it first with ${guard}` };
+  }
+  return {
+    code,
+    cause: `${TYPE_MISMATCHES.has(code) ? asWritten(error.summary) : code.replaceAll('_', ' ')} in ${part}`,
+  };
+}
+
+export function asWritten(message: string): string {
+  return message.replaceAll(LINEAR_MATCHES, 'matches');
+}

@@ -1,0 +1,33 @@
+import type { ASTNode } from '@marcbachmann/cel-js';
+
+export interface Visit {
+  node: ASTNode;
+  parent?: ASTNode;
+}
+
+export function* walk(node: ASTNode, parent?: ASTNode): Generator<Visit> {
+  yield { node, parent };
+  for (const child of childrenOf(node)) yield* walk(child, node);
+}
+
+function childrenOf(node: ASTNode): ASTNode[] {
+  switch (node.op) {
+    case 'value':
+    case 'id':
+      return [];
+    case '.':
+    case '.?':
+      return [node.args[0]];
+    case '!_':
+    case '-_':
+      return [node.args];
+    case 'call':
+      return node.args[1];
+    case 'rcall':
+      return [node.args[1], ...node.args[2]];
+    case 'map':
+      return node.args.flat();
+    default:
+      return node.args;
+  }
+}

@@ -1,0 +1,46 @@
+import { splitCapabilityId } from '#catalog';
+import { isJsonObject } from '#json';
+import type { AgentIdentity } from '../identity.js';
+import type { Subject } from '../verdict.js';
+
+export const VARIABLE_TYPES = {
+  agent: 'map',
+  capability: 'map',
+  parameters: 'map',
+  context: 'map',
+  value: 'dyn',
+  now: 'google.protobuf.Timestamp',
+};
+
+export type Variables = Record<keyof typeof VARIABLE_TYPES, unknown>;
+
+/** The variables whose fields are the same for every intent, so that a misspelt one is caught on saving. */
+export const FIXED_FIELDS: ReadonlyMap<string, string[]> = new Map([
+  ['agent', ['name', 'groups', 'scopes']],
+  ['capability', ['id', 'domain', 'action', 'entity', 'version', 'readOnly', 'riskMetadata']],
+  ['value', ['amount', 'currency']],
+]);
+
+export function variablesOf(subject: Subject, { name, groups, scopes }: AgentIdentity): Variables {
+  const { id, version, readOnly = false, riskMetadata } = subject.capability;
+  return {
+    agent: { name, groups, scopes },
+    capability: { id, ...splitCapabilityId(id), version, readOnly, riskMetadata: withMaps(riskMetadata) },
+    parameters: withMaps(subject.parameters),
+    context: withMaps(subject.context),
+    value: subject.value && moneyOf(subject.value),
+    now: subject.now,
+  };
+}
+
+/** An unreadable amount is left out, so a rule that needs it faults. As NaN it would pass under every limit. */
+function moneyOf({ amount, currency }: NonNullable<Subject['value']>): object {
+  return Number.isFinite(Number(amount)) && amount.trim() !== '' ? { amount: Number(amount), currency } : { currency };
+}
+
+/** The CEL library tells types by `.constructor`, which an object with a key of that name would hide. */
+function withMaps(value: unknown): unknown {
+  if (Array.isArray(value)) return Array.from(value, withMaps);
+  if (!isJsonObject(value)) return value;
+  return new Map(Object.entries(value).map(([key, member]) => [key, withMaps(member)]));
+}
