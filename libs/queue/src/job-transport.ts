@@ -101,6 +101,6 @@ export class JobTransport extends Server implements CustomTransportStrategy {
     if (!(await succeedsWithin(drained, this.drainTimeoutMs))) {
       this.log.warn({ jobs: this.handling.size }, 'Stopped waiting for jobs that are still running');
     }
-    await succeedsWithin(Promise.all(workers.map((worker) => worker.close(true))), WORKER_CLOSE_TIMEOUT_MS);
+    await succeedsWithin(Promise.all(workers.map((worker) => worker.abandon())), WORKER_CLOSE_TIMEOUT_MS);
   }
 }

@@ -32,15 +32,22 @@ export class JobWorker extends Worker<unknown, void, string, IQueueBackend, JobP
     return this.loop;
   }
 
-  /** Finishes the jobs in hand. Unlike a graceful `close`, it can still be followed by a forced one. */
+  /** Finishes the jobs in hand. Unlike a graceful `close`, it can still be cut short by `abandon`. */
   async drain(): Promise<void> {
     await this.pause(true);
     await this.getBackend().disconnectBlocking(true);
     await this.loop;
   }
 
+  /** Closes without waiting for jobs. A forced `close` alone leaves the timer of a blocked fetch running. */
+  async abandon(): Promise<void> {
+    await Promise.allSettled([this.close(true), this.getBackend().disconnectBlocking(false)]);
+  }
+
   /** BullMQ retries a refused fetch at once, which would spin for as long as the backend is full or read-only. */
   protected override async moveToActive(token: string, name?: string) {
+    // A wait that draining cancelled would otherwise be followed by one more fetch.
+    if (this.isPaused()) return undefined;
     try {
       return await super.moveToActive(token, name);
     } catch (error) {

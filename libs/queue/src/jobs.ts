@@ -4,7 +4,7 @@ import { z } from 'zod';
 export const JOBS = {
   evaluate: 'intent.evaluate',
   execute: 'intent.execute',
-  announceApproval: 'approval.announce',
+  tendApproval: 'approval.tend',
   deliver: 'webhook.deliver',
 } as const;
 

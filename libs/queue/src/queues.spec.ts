@@ -1,24 +1,12 @@
-import 'reflect-metadata';
 import { randomUUID } from 'node:crypto';
-import { connect, createServer } from 'node:net';
 import { jest } from '@jest/globals';
-import { Controller, Module, UseInterceptors } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { EventPattern, Payload } from '@nestjs/microservices';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { pino } from 'pino';
-import {
-  createDatabase,
-  describeWithRedis,
-  eventually,
-  freePort,
-  query,
-  startPostgres,
-  startRedis,
-  startRedisCluster,
-  startRedisSentinel,
-} from '#testing';
+import { createDatabase, describeWithRedis, eventually, freePort, query, startPostgres } from '#testing';
+import { startRedis, startRedisCluster, startRedisSentinel } from '#testing';
+import { startRelay } from '../test/relay.js';
+import { startService } from '../test/service.js';
 import { JOBS, migrateQueues, Queues } from './index.js';
 
 let prefix, logs, cleanups, consoleSpies;
@@ -65,27 +53,9 @@ function redisClient(url) {
   return client;
 }
 
-async function serve(queues, handle = (job) => job, options = {}) {
-  const jobs = [];
-
-  @Controller()
-  class Handlers {
-    @EventPattern(JOBS.evaluate)
-    @UseInterceptors({ intercept: (_context, next) => next.handle() })
-    async evaluate(@Payload() job) {
-      jobs.push({ ...job, at: Date.now() });
-      await handle(job);
-    }
-  }
-  @Module({ controllers: [Handlers] })
-  class Service {}
-
-  const strategy = queues.transport([JOBS.evaluate], options);
-  const app = await NestFactory.createMicroservice(Service, { strategy, logger: false });
-  await app.listen();
-  cleanups.push(() => app.close());
-  const ids = () => jobs.flatMap((job) => job.nudges.map(({ id }) => id));
-  return { app, jobs, ids, received: (id) => eventually(() => expect(ids()).toContain(id)) };
+async function serve(queues, handle?, options?) {
+  const service = await owned(startService(queues, handle, options));
+  return { ...service, received: (id) => eventually(() => expect(service.ids()).toContain(id)) };
 }
 
 /** Does what a sweeper and a waiter do: repeats until the job and the wake-up both get through. */
@@ -100,28 +70,6 @@ async function expectWorking(sender, receiver, service) {
     expect(service.ids()).toContain(id);
     expect(woken).toHaveBeenCalled();
   });
-}
-
-/** A relay that can stop passing bytes while its sockets stay open. */
-async function startRelay(url) {
-  const target = new URL(url);
-  const clients = new Set();
-  const relay = { frozen: false, clients, url: '' };
-  const server = createServer((client) => {
-    const upstream = connect(Number(target.port), target.hostname);
-    clients.add(client.on('close', () => clients.delete(client)));
-    for (const [from, to] of [
-      [client, upstream],
-      [upstream, client],
-    ]) {
-      from.on('data', (bytes) => relay.frozen || to.write(bytes));
-      from.on('error', () => undefined).on('close', () => to.destroy());
-    }
-  });
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  cleanups.push(() => server.close());
-  relay.url = Object.assign(new URL(url), { port: server.address().port }).href;
-  return relay;
 }
 
 function behavesAsAQueue(name, setting, url) {
@@ -204,18 +152,19 @@ function behavesAsAQueue(name, setting, url) {
     const service = await serve(queues, () => gate.promise.then(() => order.push('handled')));
     queues.nudge(JOBS.evaluate, { id: 'slow' });
     await service.received('slow');
-    const closed = service.app.close().then(() => order.push('closed'));
+    const closed = service.stop().then(() => order.push('closed'));
     await eventually(async () => expect((await queues.health()).workers[JOBS.evaluate].running).toBe(false));
-    queues.nudge(JOBS.evaluate, { id: 'later' });
-    await (await serve(await openConnected(backend()))).received('later');
+    const successor = await openConnected(backend());
+    await expectWorking(queues, successor, await serve(successor));
     gate.resolve();
     await closed;
-    expect(order).toEqual(['handled', 'closed']);
+    // A fetch already under way may bring in one more job, which is finished too.
+    expect(order.join()).toMatch(/^(handled,){1,2}closed$/);
     expect(logged(/Stopped waiting/)).toEqual([]);
   });
 
   it('gives up on a handler that never ends, and leaves no connection', async () => {
-    const relay = await startRelay(url());
+    const relay = await owned(startRelay(url()));
     const queues = await openConnected({ [setting]: relay.url });
     const service = await serve(queues, () => new Promise(() => undefined), { drainTimeoutMs: 100 });
     queues.nudge(JOBS.evaluate, { id: 'stuck' });
@@ -226,7 +175,7 @@ function behavesAsAQueue(name, setting, url) {
   });
 
   it('reports its health, notices a backend that hangs, and closes on one', async () => {
-    const relay = await startRelay(url());
+    const relay = await owned(startRelay(url()));
     const queues = await openConnected({ [setting]: relay.url });
     const service = await serve(queues, undefined, { drainTimeoutMs: 100 });
     await expectWorking(queues, queues, service);
@@ -284,7 +233,7 @@ describe('queues on PostgreSQL', () => {
   });
 
   it('uses few connections and leaves its tables empty', async () => {
-    const relay = await startRelay(database.url);
+    const relay = await owned(startRelay(database.url));
     const queues = await openConnected({ databaseUrl: relay.url });
     const service = await serve(queues);
     for (const [index, id] of range(20).entries()) queues.nudge(JOBS.evaluate, { id }, { delayMs: index * 100 });

@@ -45,7 +45,7 @@ export class Session {
 
   async close(): Promise<void> {
     this.closed = true;
-    const workers = [...this.workers].map((worker) => worker.close(true));
+    const workers = [...this.workers].map((worker) => worker.abandon());
     const queues = [...this.queues.values()].map((queue) => queue.close());
     await succeedsWithin(Promise.allSettled([...workers, ...queues]), CLOSE_TIMEOUT_MS);
     await this.connection.close();
