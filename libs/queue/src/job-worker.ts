@@ -46,8 +46,9 @@ export class JobWorker extends Worker<unknown, void, string, IQueueBackend, JobP
 
   /** BullMQ retries a refused fetch at once, which would spin for as long as the backend is full or read-only. */
   protected override async moveToActive(token: string, name?: string) {
-    // A wait that draining cancelled would otherwise be followed by one more fetch.
-    if (this.isPaused()) return undefined;
+    // A wait that draining cancelled would otherwise be followed by one more fetch. BullMQ too answers
+    // undefined for no job, though its type omits that.
+    if (this.isPaused()) return undefined as never;
     try {
       return await super.moveToActive(token, name);
     } catch (error) {
