@@ -86,7 +86,7 @@ async function fetchToken(call: Call, request: TokenRequest): Promise<Token | Un
   if (answer.kind === 'succeeded')
     return { kind: 'not_sent', message: 'No OAuth token: the reply has no access_token' };
   const message = `No OAuth token: ${answer.message}`;
-  if (answer.kind === 'rejected') return { kind: 'rejected', code: 'credential_rejected', message };
+  if (answer.kind === 'rejected') return { kind: 'rejected', code: 'CREDENTIAL_REJECTED', message };
   return { ...answer, kind: 'not_sent', message };
 }
 

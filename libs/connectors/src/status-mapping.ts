@@ -9,11 +9,14 @@ export interface AttemptContext {
   hasIdempotencyKey: boolean;
 }
 
+/** Refusals of the request's content. Others, such as 401 or 404, can come before the provider looks at our key. */
+const ON_ITS_MERITS = [400, 402, 422];
+
 /** What an HTTP exchange proves about the action that it asked for. */
 export function answerFor(outcome: EgressOutcome, context: AttemptContext): AttemptAnswer {
   switch (outcome.kind) {
     case 'refused':
-      return { kind: 'rejected', code: 'request_refused', message: outcome.message };
+      return { kind: 'rejected', code: 'REQUEST_REFUSED', message: outcome.message };
     case 'not_sent':
       return { kind: 'not_sent', message: outcome.message };
     case 'lost': {
@@ -45,7 +48,12 @@ function answerForReply(reply: EgressReply, { secrets, hasIdempotencyKey }: Atte
   // Under a key, 409 is how providers say that an earlier request with that key is still running.
   const inProgress = status === 409 && hasIdempotencyKey;
   if (status >= 400 && status < 500 && status !== 408 && !inProgress) {
-    return { kind: 'rejected', code: 'provider_rejected', message };
+    return {
+      kind: 'rejected',
+      code: 'PROVIDER_REJECTED',
+      message,
+      ...(ON_ITS_MERITS.includes(status) && { onItsMerits: true }),
+    };
   }
   // A redirect can follow a completed action, and a proxy can answer 503 after passing the request on.
   return { kind: 'unknown', message, ...waitAskedBy(reply) };

@@ -3,8 +3,11 @@ import type { Json } from '#json';
 /** What one attempt at a provider proves. When in doubt the answer is `unknown`. */
 export type AttemptAnswer =
   | { kind: 'succeeded'; result: Json }
-  /** The provider refused for good, and nothing took effect. */
-  | { kind: 'rejected'; code: string; message: string }
+  /**
+   * The provider refused for good, and this attempt had no effect. `onItsMerits` says that it judged the request
+   * itself, not our access: only then does the refusal also speak for earlier attempts under the same key.
+   */
+  | { kind: 'rejected'; code: string; message: string; onItsMerits?: boolean }
   /** Provably no effect, and worth another try: connection refused, throttled. */
   | { kind: 'not_sent'; message: string; retryAfterMs?: number }
   /** It may have taken effect: time-out, reset, 5xx, an unreadable reply. */
@@ -17,9 +20,11 @@ export type LookUpAnswer =
   | { kind: 'inconclusive'; message: string; retryAfterMs?: number };
 
 /** How an attempt that may have taken effect can be settled without a person. */
-export interface Recovery {
+export type Recovery = {
   /** How long after the first send the provider still honours our idempotency key. */
   resendWithinMs?: number;
   /** Set where the provider can be asked by our reference: how long after a send "absent" becomes proof. */
   lookUpSettlesInMs?: number;
-}
+  /** Where settings decide how our key and reference travel: attempts made another way cannot be matched. */
+  keyedBy?: string;
+};

@@ -15,7 +15,7 @@ export async function authorize(call: Call, settings: HttpSettings): Promise<Aut
   const { apiKey, username, password = '', clientId, clientSecret } = call.credential ?? {};
   const needs = (fields: string): Unsent => ({
     kind: 'rejected',
-    code: 'credential_invalid',
+    code: 'CREDENTIAL_INVALID',
     message: `For ${auth.type} authentication, the binding needs a credential with ${fields}`,
   });
 

@@ -59,12 +59,12 @@ describe('the request', () => {
 
   it('lets no parameter override the query that the binding fixed', async () => {
     const answer = await http.send(call({ path: '/?account=1', method: 'GET' }, { parameters: { account: '2' } }));
-    expect(answer).toMatchObject({ kind: 'rejected', code: 'parameter_refused' });
+    expect(answer).toMatchObject({ kind: 'rejected', code: 'PARAMETER_REFUSED' });
   });
 
   it('is rejected when the guard refuses the target', async () => {
     const strict = createEgress({ allowTargets: [] });
-    expect(await http.send(call({}, { egress: strict }))).toMatchObject({ kind: 'rejected', code: 'request_refused' });
+    expect(await http.send(call({}, { egress: strict }))).toMatchObject({ kind: 'rejected', code: 'REQUEST_REFUSED' });
     await strict.close();
   });
 });
@@ -191,8 +191,12 @@ describe('the settings', () => {
   it('give the recovery and the target', () => {
     const plain = call().settings;
     const { settings } = call({ idempotencyHeader: 'Key', timeoutMs: 5, lookUp: { url: `${provider.url}/{iecId}` } });
-    expect(http.recovery(plain)).toEqual({});
-    expect(http.recovery(settings)).toEqual({ resendWithinMs: 86_400_000, lookUpSettlesInMs: 30_000 });
+    expect(http.recovery(plain)).toEqual({ keyedBy: ',x-intentgate-iec-id' });
+    expect(http.recovery(settings)).toEqual({
+      resendWithinMs: 86_400_000,
+      lookUpSettlesInMs: 30_000,
+      keyedBy: 'idempotency-key,x-intentgate-iec-id',
+    });
     expect(http.target(settings)).toEqual(http.target(plain));
     expect(http.target(call({ headers: { Account: '2' } }).settings)).not.toEqual(http.target(plain));
   });

@@ -27,10 +27,11 @@ export const httpConnector: Connector = {
   checkSettings: checkHttpSettings,
   target: (settings) => Object.fromEntries(Object.entries(settings).filter(([name]) => TARGET_SETTINGS.has(name))),
   recovery(settings) {
-    const { idempotencyHeader, idempotencyWindowSeconds, lookUp } = asHttpSettings(settings);
+    const { idempotencyHeader, idempotencyWindowSeconds, referenceHeader, lookUp } = asHttpSettings(settings);
     return {
       ...(idempotencyHeader !== undefined && { resendWithinMs: idempotencyWindowSeconds * 1000 }),
       ...(lookUp && { lookUpSettlesInMs: lookUp.settleSeconds * 1000 }),
+      keyedBy: `${idempotencyHeader ?? ''},${referenceHeader}`.toLowerCase(),
     };
   },
   send,
@@ -44,7 +45,7 @@ async function send(call: Call): Promise<AttemptAnswer> {
     message = actionMessage(call, settings);
   } catch (error) {
     if (!(error instanceof UrlParameterError)) throw error;
-    return { kind: 'rejected', code: 'parameter_refused', message: `Parameter ${error.message}` };
+    return { kind: 'rejected', code: 'PARAMETER_REFUSED', message: `Parameter ${error.message}` };
   }
   const outcome = await exchange(call, settings, message);
   if (outcome.kind === 'rejected' || outcome.kind === 'not_sent') return outcome;

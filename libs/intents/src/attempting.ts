@@ -1,0 +1,159 @@
+import type { Attempt, Execution, Intent, Judgement } from './intent.js';
+import { absenceProvenFrom, backoffMs, nextStep, type Route } from './next-step.js';
+import type { AttemptAnswer, LookUpAnswer } from './provider-answer.js';
+import { failed, failedWithoutEffect, noteLateAnswer, succeeded, UNKNOWN } from './settling.js';
+import { isFinal } from './states.js';
+import { advance, type Step, type Transition } from './transition.js';
+
+export interface Dispatch {
+  lease: string;
+  leaseMs: number;
+  connector: string;
+  route: Route;
+  /** What the check before dispatch was made under. */
+  judgement: Judgement;
+}
+
+export interface Moment {
+  now: Date;
+  /** A random number from 0 to 1. */
+  jitter: number;
+}
+
+/** Committed before the call, so that a crash during the call always leaves a trace. */
+export function startAttempt(intent: Intent, dispatch: Dispatch, now: Date): Transition {
+  const { lease, connector, route, judgement } = dispatch;
+  const earlier = intent.execution ?? { attempts: 0, lookUps: 0, doubts: [], inFlight: null };
+  if (earlier.inFlight) throw new Error(`Intent ${intent.id} already has an attempt in flight`);
+  const number = earlier.attempts + 1;
+  const inFlight = { lease, number, startedAt: now.toISOString(), account: route.account, recovery: route.recovery };
+  return advance(
+    intent,
+    {
+      type: 'attempt.started',
+      path: intent.state === 'EXECUTING' ? [] : ['EXECUTING'],
+      changes: { judgement, execution: { ...earlier, connector, attempts: number, inFlight } },
+      facts: { attempt: number, connector, configVersion: judgement.configVersion },
+      dueInMs: dispatch.leaseMs,
+      requires: { dispatchUnder: judgement.configVersion },
+    },
+    now,
+  );
+}
+
+function doubting(execution: Execution, attempt: Attempt, lastError: string, now: Date): Execution {
+  const doubts = [...execution.doubts, { ...attempt, endedAt: now.toISOString() }];
+  return { ...execution, inFlight: null, doubts, lastError };
+}
+
+/** Takes an attempt from a worker that stopped renewing its lease. The call may have gone out. */
+export function lapseLease(intent: Intent, now: Date): Transition | undefined {
+  const attempt = intent.execution?.inFlight;
+  if (intent.state !== 'EXECUTING' || !intent.execution || !attempt) return undefined;
+  const execution = doubting(intent.execution, attempt, 'The worker stopped before it recorded an answer', now);
+  const step = { type: 'attempt.lapsed', changes: { execution }, facts: { attempt: attempt.number }, dueInMs: 0 };
+  return advance(intent, { ...step, requires: { due: true } }, now);
+}
+
+type Consequence = Pick<Step, 'path' | 'changes' | 'dueInMs'>;
+
+function carryOn(execution: Execution, route: Route, maySend: boolean, delayMs: number, now: Date): Consequence {
+  const next = nextStep(execution, route, maySend, now);
+  if (next === 'fail') return failedWithoutEffect(execution);
+  return next === 'hold_unknown' ? UNKNOWN : { dueInMs: delayMs };
+}
+
+function afterAnswer(
+  intent: Intent,
+  execution: Execution,
+  answer: AttemptAnswer,
+  route: Route,
+  { now, jitter }: Moment,
+): Consequence {
+  if (answer.kind === 'succeeded') return succeeded(answer.result);
+  const inDoubt = execution.doubts.length > 0;
+  const { retry } = route;
+  if (answer.kind === 'rejected') {
+    const isCurrent = intent.execution?.inFlight !== null;
+    if (!inDoubt || (isCurrent && answer.onItsMerits)) return failed('failed_terminal', answer.code, answer.message);
+  }
+  if (intent.state === 'OUTCOME_UNKNOWN') return inDoubt ? {} : failedWithoutEffect(execution);
+  const retryAfterMs = answer.kind === 'rejected' ? undefined : answer.retryAfterMs;
+  return carryOn(execution, route, true, backoffMs(retry, execution.attempts, jitter, retryAfterMs), now);
+}
+
+/**
+ * Records the answer to the attempt that holds `lease`, on time or late. Undefined when it adds nothing:
+ * the attempt was never committed, its answer is already recorded, or the doubt is already known.
+ */
+export function recordAnswer(
+  intent: Intent,
+  { lease, answer, route }: { lease: string; answer: AttemptAnswer; route: Route },
+  moment: Moment,
+): Transition | undefined {
+  const { execution: earlier } = intent;
+  if (!earlier) return undefined;
+  if (isFinal(intent.state)) return noteLateAnswer(intent, answer, moment.now);
+
+  const current = earlier.inFlight?.lease === lease ? earlier.inFlight : undefined;
+  const attempt = current ?? earlier.doubts.find((doubt) => doubt.lease === lease);
+  let execution: Execution;
+  if (answer.kind === 'succeeded') {
+    execution = { ...earlier, inFlight: null, doubts: [] };
+  } else if (current && answer.kind === 'unknown') {
+    execution = doubting(earlier, current, answer.message, moment.now);
+  } else if (attempt && answer.kind !== 'unknown' && (current || !earlier.inFlight)) {
+    const doubts = earlier.doubts.filter((doubt) => doubt.lease !== lease);
+    execution = { ...earlier, inFlight: null, doubts, lastError: answer.message };
+  } else {
+    return undefined;
+  }
+
+  const consequence = afterAnswer(intent, execution, answer, route, moment);
+  return advance(
+    intent,
+    {
+      type: 'attempt.answered',
+      ...consequence,
+      changes: { ...consequence.changes, execution },
+      facts: { attempt: attempt?.number ?? null, answer: answer.kind, ...(!current && { late: true }) },
+      payload: answer.kind === 'succeeded' ? { result: answer.result } : { message: answer.message },
+    },
+    moment.now,
+  );
+}
+
+/** `askedAt` is when the look-up left: only that moment says whether "absent" came too early. */
+export function recordLookUp(
+  intent: Intent,
+  { answer, askedAt, route }: { answer: LookUpAnswer; askedAt: Date; route: Route },
+  { now, jitter }: Moment,
+): Transition | undefined {
+  if (intent.state !== 'EXECUTING' || !intent.execution || intent.execution.inFlight) return undefined;
+  const tooEarlyByMs = absenceProvenFrom(intent.execution, route) - askedAt.getTime();
+  const settled = answer.kind === 'found' || (answer.kind === 'absent' && tooEarlyByMs <= 0);
+  const lookUps = intent.execution.lookUps + 1;
+  const execution = { ...intent.execution, lookUps, doubts: settled ? [] : intent.execution.doubts };
+  const delayMs =
+    answer.kind === 'inconclusive'
+      ? backoffMs(route.retry, lookUps, jitter, answer.retryAfterMs)
+      : Math.max(0, tooEarlyByMs);
+  const consequence =
+    answer.kind === 'found' ? succeeded(answer.result) : carryOn(execution, route, true, delayMs, now);
+  return advance(
+    intent,
+    {
+      type: 'attempt.looked_up',
+      ...consequence,
+      changes: { ...consequence.changes, execution },
+      facts: { answer: answer.kind, conclusive: settled },
+      payload:
+        answer.kind === 'absent'
+          ? undefined
+          : answer.kind === 'found'
+            ? { result: answer.result }
+            : { message: answer.message },
+    },
+    now,
+  );
+}

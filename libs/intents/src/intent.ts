@@ -1,0 +1,91 @@
+import { digestOf, type Json, type JsonObject } from '#json';
+import type { Recovery } from './provider-answer.js';
+import type { IntentState } from './states.js';
+
+export type Axis = 'identity' | 'semantic' | 'fiscal' | 'risk';
+
+export type Objection = { axis: Axis; reason: string; ruleId?: string };
+
+export type Denial = Objection & { approverComment?: string };
+
+export type Failure = { outcome: 'failed_terminal' | 'failed_retryable'; code: string; message: string };
+
+/** The last verdict of policy, and what it was reached under. */
+export type Judgement = {
+  configVersion: number;
+  /** Digest of where the binding pointed; null when nothing was bound. */
+  target: string | null;
+  deferrals: Objection[];
+};
+
+export type Approval = {
+  /** Names this intent, its parameters and its target. A decision holds for this digest alone. */
+  digest: string;
+  requestedAt: string;
+  expiresAt: string;
+  decision?: 'approve' | 'deny';
+  decidedAt?: string;
+  decidedBy?: string[];
+};
+
+/** One committed attempt. `lease` tells it from every other, so that its answer can be placed however late it is. */
+export type Attempt = {
+  lease: string;
+  number: number;
+  startedAt: string;
+  /** Digest of the target and the credential's version: keys and look-ups mean nothing at another account. */
+  account: string;
+  recovery: Recovery;
+};
+
+export type Execution = {
+  connector: string;
+  attempts: number;
+  lookUps: number;
+  inFlight: Attempt | null;
+  /** Attempts that may have taken effect, each with the time after which it can no longer have been sent. */
+  doubts: (Attempt & { endedAt: string })[];
+  lastError?: string;
+};
+
+export interface Intent {
+  id: string;
+  organizationId: string;
+  agent: string;
+  capability: string;
+  version: string;
+  /** Normalized once and frozen: policy, approver and connector all see this value. */
+  parameters: JsonObject;
+  context: JsonObject;
+  /** Paths of the parameters that are masked outside the gateway. */
+  sensitive: (string | number)[][];
+  value: { amount: string; currency: string | null } | null;
+  digest: string;
+  fingerprint: string | null;
+  dedupeWindowSeconds: number;
+  /** Set on a repeat, which never executes: it follows this intent. */
+  originalId: string | null;
+  traceparent: string | null;
+  createdAt: string;
+
+  state: IntentState;
+  /** The length of its audit chain. Every write names the revision that it read, which fences out stale workers. */
+  revision: number;
+  auditHead: string | null;
+  judgement: Judgement | null;
+  approval: Approval | null;
+  approvedDigest: string | null;
+  execution: Execution | null;
+  denial: Denial | null;
+  failure: Failure | null;
+  result: Json;
+  closedAt: string | null;
+}
+
+export function actionDigest({
+  capability,
+  version,
+  parameters,
+}: Pick<Intent, 'capability' | 'version' | 'parameters'>) {
+  return digestOf({ capability, version, parameters });
+}

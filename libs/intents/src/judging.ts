@@ -1,0 +1,56 @@
+import { digestOf, type JsonObject } from '#json';
+import type { Intent, Objection } from './intent.js';
+import { advance, type Step, type Transition } from './transition.js';
+
+export type Ruling = { deferrals: Objection[]; trace: JsonObject; configVersion: number; target: string | null } & (
+  { effect: 'allow' } | { effect: 'defer'; expiresInSeconds: number } | { effect: 'deny'; denial: Objection }
+);
+
+function consequenceOf(intent: Intent, ruling: Ruling, now: Date): Pick<Step, 'path' | 'changes' | 'dueInMs'> {
+  switch (ruling.effect) {
+    case 'allow':
+      return { path: ['APPROVED'], changes: { approvedDigest: intent.digest }, dueInMs: 0 };
+    case 'deny':
+      return { path: ['DENIED', 'CLOSED'], changes: { denial: ruling.denial } };
+    case 'defer': {
+      const dueInMs = ruling.expiresInSeconds * 1000;
+      const approval = {
+        digest: digestOf({ iecId: intent.id, revision: intent.revision, action: intent.digest, target: ruling.target }),
+        requestedAt: now.toISOString(),
+        expiresAt: new Date(now.getTime() + dueInMs).toISOString(),
+      };
+      return { path: ['PENDING_APPROVAL'], changes: { approval }, dueInMs };
+    }
+  }
+}
+
+/** Records a verdict of policy: the first one, or a new one when the configuration changed before dispatch. */
+export function judge(intent: Intent, ruling: Ruling, now: Date): Transition {
+  const { effect, configVersion, target, deferrals, trace } = ruling;
+  const { path = [], changes, dueInMs } = consequenceOf(intent, ruling, now);
+  return advance(
+    intent,
+    {
+      type: 'policy.evaluated',
+      path: ['POLICY_EVALUATED', ...path],
+      changes: { ...changes, judgement: { configVersion, target, deferrals } },
+      facts: {
+        effect,
+        configVersion,
+        trace,
+        ...(ruling.effect === 'deny' && { axis: ruling.denial.axis, ruleId: ruling.denial.ruleId ?? null }),
+      },
+      // A reason may quote what the agent sent.
+      payload: effect === 'allow' ? undefined : ruling.effect === 'deny' ? { denial: ruling.denial } : { deferrals },
+      dueInMs,
+    },
+    now,
+  );
+}
+
+/** Undefined once the intent is executing or closed. */
+export function cancel(intent: Intent, actor: string, now: Date): Transition | undefined {
+  if (!['RESOLVED', 'PENDING_APPROVAL', 'APPROVED'].includes(intent.state)) return undefined;
+  const denial = { axis: 'identity', reason: 'Cancelled by the agent' } as const;
+  return advance(intent, { type: 'intent.cancelled', actor, path: ['DENIED', 'CLOSED'], changes: { denial } }, now);
+}

@@ -1,0 +1,93 @@
+import { actionDigest, type Intent, type Objection } from './intent.js';
+import { isFinal, type IntentState } from './states.js';
+import { advance, type Step, type Transition } from './transition.js';
+
+export interface Submission extends Pick<
+  Intent,
+  | 'id'
+  | 'organizationId'
+  | 'agent'
+  | 'capability'
+  | 'version'
+  | 'parameters'
+  | 'context'
+  | 'sensitive'
+  | 'value'
+  | 'fingerprint'
+  | 'dedupeWindowSeconds'
+  | 'traceparent'
+> {
+  repairs: { field: string; repair: string }[];
+  keyId: string;
+}
+
+const PATH_AFTER_ORIGINAL: Partial<Record<IntentState, IntentState[]>> = {
+  SUCCEEDED: ['DEDUPLICATED'],
+  FAILED: ['FAILED'],
+  CLOSED: ['DENIED', 'CLOSED'],
+  EXPIRED: ['EXPIRED'],
+};
+
+/** Whether an identical submission is a repeat of this intent. Once false it stays false. */
+export function absorbsRepeats(intent: Intent, now: Date): boolean {
+  if (!isFinal(intent.state)) return true;
+  if (intent.state !== 'SUCCEEDED' || intent.closedAt === null) return false;
+  return now.getTime() < Date.parse(intent.closedAt) + intent.dedupeWindowSeconds * 1000;
+}
+
+function open({ repairs, keyId, ...submitted }: Submission, step: Partial<Step>, now: Date): Transition {
+  const received: Intent = {
+    ...submitted,
+    digest: actionDigest(submitted),
+    originalId: step.original?.id ?? null,
+    createdAt: now.toISOString(),
+    state: 'RECEIVED',
+    revision: 0,
+    auditHead: null,
+    judgement: null,
+    approval: null,
+    approvedDigest: null,
+    execution: null,
+    denial: null,
+    failure: null,
+    result: null,
+    closedAt: null,
+  };
+  const { agent, capability, version, parameters, context } = submitted;
+  return advance(
+    received,
+    {
+      ...step,
+      type: 'intent.received',
+      actor: `agent:${agent}`,
+      path: ['RESOLVED', ...(step.path ?? [])],
+      facts: { capability, version, keyId, ...step.facts },
+      payload: { parameters, context, ...(repairs.length > 0 && { repairs }) },
+    },
+    now,
+  );
+}
+
+export function receive(submission: Submission, now: Date): Transition {
+  return open(submission, { dueInMs: 0 }, now);
+}
+
+/** `original` holds the fingerprint. */
+export function receiveRepeat(submission: Submission, original: Intent, now: Date): Transition {
+  const path = PATH_AFTER_ORIGINAL[original.state];
+  return open(submission, { path, original, facts: { originalIecId: original.id } }, now);
+}
+
+/** An agent that may not use the capability is denied at once: it claims nothing, and learns no earlier result. */
+export function receiveDenied(submission: Submission, denial: Objection, configVersion: number, now: Date): Transition {
+  const facts = { effect: 'deny', configVersion, ...denial };
+  const changes = { denial, judgement: { configVersion, target: null, deferrals: [] } };
+  return open(submission, { path: ['POLICY_EVALUATED', 'DENIED', 'CLOSED'], facts, changes }, now);
+}
+
+/** Closes a repeat as its original closed; undefined while there is nothing to do. */
+export function followOriginal(repeat: Intent, original: Intent, now: Date): Transition | undefined {
+  const path = PATH_AFTER_ORIGINAL[original.state];
+  if (!path || isFinal(repeat.state)) return undefined;
+  return advance(repeat, { type: 'intent.followed', path, facts: { originalIecId: original.id }, original }, now);
+}

@@ -1,0 +1,61 @@
+import type { Json } from '#json';
+import type { Execution, Failure, Intent } from './intent.js';
+import type { AttemptAnswer } from './provider-answer.js';
+import { advance, eventSubject, type Step, type Transition } from './transition.js';
+
+type Ending = Pick<Step, 'path' | 'changes'>;
+
+export const UNKNOWN: Ending = { path: ['OUTCOME_UNKNOWN'] };
+
+export function succeeded(result: Json): Ending {
+  return { path: ['SUCCEEDED'], changes: { result } };
+}
+
+export function failed(outcome: Failure['outcome'], code: string, message: string): Ending {
+  return { path: ['FAILED'], changes: { failure: { outcome, code, message } } };
+}
+
+export function failedWithoutEffect({ attempts, lastError = 'no answer' }: Execution): Ending {
+  const message = `Nothing took effect in ${attempts} ${attempts === 1 ? 'attempt' : 'attempts'}, so it is safe to submit again. Last error: ${lastError}`;
+  return failed('failed_retryable', 'PROVIDER_UNAVAILABLE', message);
+}
+
+/**
+ * Stops trying, between attempts. `refusal` says why policy or configuration no longer allows another one.
+ * Whatever may have taken effect is left to a person.
+ */
+export function giveUp(intent: Intent, refusal: string | undefined, now: Date): Transition {
+  const { execution } = intent;
+  if (!execution || execution.inFlight) throw new Error(`Intent ${intent.id} is not between attempts`);
+  const withoutEffect =
+    refusal === undefined ? failedWithoutEffect(execution) : failed('failed_terminal', 'DISPATCH_REFUSED', refusal);
+  const payload = refusal === undefined ? undefined : { message: refusal };
+  const ending = execution.doubts.length > 0 ? UNKNOWN : withoutEffect;
+  return advance(intent, { type: 'execution.stopped', payload, ...ending }, now);
+}
+
+export interface Resolution {
+  outcome: 'succeeded' | 'failed';
+  result?: Json;
+  comment: string;
+  actor: string;
+}
+
+/** A person's word on an unknown outcome; undefined in any other state. */
+export function resolve(intent: Intent, resolution: Resolution, now: Date): Transition | undefined {
+  if (intent.state !== 'OUTCOME_UNKNOWN') return undefined;
+  const { outcome, result = {}, comment, actor } = resolution;
+  const ending =
+    outcome === 'succeeded'
+      ? succeeded(result)
+      : failed('failed_terminal', 'RESOLVED_AS_FAILED', `A person found that this did not take effect: ${comment}`);
+  const payload = { comment, ...(outcome === 'succeeded' && { result }) };
+  return advance(intent, { type: 'intent.resolved', actor, facts: { outcome }, payload, ...ending }, now);
+}
+
+/** An outcome is never rewritten. A success that surfaces after a recorded failure is put beside it and announced. */
+export function noteLateAnswer(intent: Intent, answer: AttemptAnswer, now: Date): Transition | undefined {
+  if (intent.state !== 'FAILED' || answer.kind !== 'succeeded') return undefined;
+  const events = [{ type: 'intent.contradicted', data: { ...eventSubject(intent), result: answer.result } }];
+  return advance(intent, { type: 'intent.contradicted', payload: { result: answer.result }, events }, now);
+}

@@ -1,0 +1,75 @@
+import type { Json } from '#json';
+import type { Denial, Intent } from './intent.js';
+import { isFinal, type IntentState } from './states.js';
+
+export const OUTCOMES = [
+  'executed',
+  'deferred',
+  'denied',
+  'deduplicated',
+  'failed_terminal',
+  'failed_retryable',
+] as const;
+
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** An intent as its agent sees it. */
+export interface IntentStatus {
+  iecId: string;
+  outcome: Outcome;
+  state: IntentState;
+  originalIecId?: string;
+  result?: Json;
+  executedAt?: string;
+  latencyMs?: number;
+  approvalChannel?: string;
+  estimatedResolution?: string;
+  denial?: Denial;
+  error?: string;
+  message?: string;
+}
+
+const UNKNOWN_MESSAGE =
+  'The provider may or may not have carried this out. Do not retry: a person will settle it, and polling shows the outcome.';
+
+function detailsOf(intent: Intent): Omit<IntentStatus, 'iecId' | 'state'> {
+  switch (intent.state) {
+    case 'SUCCEEDED': {
+      const executedAt = intent.closedAt ?? intent.createdAt;
+      const latencyMs = Math.max(0, Date.parse(executedAt) - Date.parse(intent.createdAt));
+      return { outcome: 'executed', result: intent.result, executedAt, latencyMs };
+    }
+    case 'CLOSED':
+    case 'EXPIRED':
+      return { outcome: 'denied', denial: intent.denial ?? undefined };
+    case 'FAILED':
+      return {
+        outcome: intent.failure?.outcome ?? 'failed_terminal',
+        error: intent.failure?.code,
+        message: intent.failure?.message,
+      };
+    case 'PENDING_APPROVAL':
+      return { outcome: 'deferred', approvalChannel: 'dashboard', estimatedResolution: intent.approval?.expiresAt };
+    case 'OUTCOME_UNKNOWN':
+      return { outcome: 'deferred', message: UNKNOWN_MESSAGE };
+    default:
+      return { outcome: 'deferred' };
+  }
+}
+
+/** A repeat reports its original's progress and outcome under its own id. */
+export function statusOf(intent: Intent, original?: Intent): IntentStatus {
+  const { outcome, ...details } = detailsOf(original ?? intent);
+  if (!original) return { iecId: intent.id, outcome, state: intent.state, ...details };
+  const repeat = { iecId: intent.id, outcome, state: intent.state, originalIecId: original.id };
+  if (original.state !== 'SUCCEEDED') {
+    return { ...repeat, state: isFinal(intent.state) ? intent.state : original.state, ...details };
+  }
+  return {
+    ...repeat,
+    outcome: 'deduplicated',
+    state: 'DEDUPLICATED',
+    result: details.result,
+    executedAt: details.executedAt,
+  };
+}

@@ -1,0 +1,92 @@
+import { appendEntry, type AuditDraft, type AuditEntry } from '#audit';
+import { maskSensitive } from '#catalog';
+import type { Intent } from './intent.js';
+import { isFinal, NEXT_STATES, type IntentState } from './states.js';
+import { statusOf } from './status.js';
+
+export interface IntentEvent {
+  type: string;
+  data: object;
+}
+
+/** One commit: the intent's next value with its audit entry and events. It applies only if `before` is still stored. */
+export interface Transition {
+  before: Intent;
+  after: Intent;
+  at: Date;
+  entry: AuditEntry;
+  events: IntentEvent[];
+  /** When a worker next owes this intent something; null when none does. */
+  dueInMs: number | null;
+  /** Further conditions, checked in the same statement. */
+  requires: {
+    /** The stored due time has passed: a lease that its holder renewed meanwhile is left alone. */
+    due?: true;
+    /** This configuration is still the current one, and no kill switch holds the agent. */
+    dispatchUnder?: number;
+  };
+}
+
+export interface Step extends Omit<AuditDraft, 'actor' | 'states'> {
+  actor?: string;
+  path?: IntentState[];
+  changes?: Partial<Intent>;
+  events?: IntentEvent[];
+  dueInMs?: number;
+  requires?: Transition['requires'];
+  /** For a repeat: the intent whose outcome it reports. */
+  original?: Intent;
+}
+
+const EVENT_ON_ENTERING: Partial<Record<IntentState, string>> = {
+  PENDING_APPROVAL: 'approval.requested',
+  OUTCOME_UNKNOWN: 'intent.outcome_unknown',
+  SUCCEEDED: 'intent.succeeded',
+  FAILED: 'intent.failed',
+  CLOSED: 'intent.denied',
+  EXPIRED: 'intent.expired',
+  DEDUPLICATED: 'intent.deduplicated',
+};
+
+export const INTENT_EVENT_TYPES = [...Object.values(EVENT_ON_ENTERING), 'approval.decided', 'intent.contradicted'];
+
+export function eventSubject({ id, agent, capability, version }: Intent) {
+  return { iecId: id, agent, capability, version };
+}
+
+function eventOnEntering(intent: Intent, original: Intent | undefined): IntentEvent[] {
+  const type = EVENT_ON_ENTERING[intent.state];
+  if (!type) return [];
+  const request = intent.state === 'PENDING_APPROVAL' && {
+    digest: intent.approval?.digest,
+    expiresAt: intent.approval?.expiresAt,
+    deferrals: intent.judgement?.deferrals,
+    parameters: maskSensitive(intent.parameters, intent.sensitive),
+  };
+  return [{ type, data: { ...eventSubject(intent), ...statusOf(intent, original), ...request } }];
+}
+
+/** The only way to a next value of an intent, so none lacks its audit entry or leaves the state diagram. */
+export function advance(before: Intent, step: Step, at: Date): Transition {
+  const { path = [], type, facts, payload, actor = 'system' } = step;
+  let state = before.state;
+  for (const next of path) {
+    if (!NEXT_STATES[state].includes(next)) throw new Error(`Intent ${before.id} cannot go from ${state} to ${next}`);
+    state = next;
+  }
+  const entry = appendEntry(
+    { organizationId: before.organizationId, chainId: before.id, length: before.revision, head: before.auditHead },
+    { type, actor, states: before.revision === 0 ? [before.state, ...path] : path, facts, payload },
+    at,
+  );
+  const after: Intent = {
+    ...before,
+    ...step.changes,
+    state,
+    revision: entry.sequence,
+    auditHead: entry.hash,
+    closedAt: before.closedAt ?? (isFinal(state) ? at.toISOString() : null),
+  };
+  const events = [...(step.events ?? []), ...(path.length > 0 ? eventOnEntering(after, step.original) : [])];
+  return { before, after, at, entry, events, dueInMs: step.dueInMs ?? null, requires: step.requires ?? {} };
+}
