@@ -1,0 +1,44 @@
+import type { Issue } from '#json';
+
+/** A refusal that the caller is meant to read: `{error, message, ...details}`. */
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly details: object = {},
+    readonly headers: Record<string, string> = {},
+  ) {
+    super(message);
+  }
+
+  static invalid(message: string, issues: Issue[]): ApiError {
+    return new ApiError(400, 'VALIDATION_ERROR', message, { issues });
+  }
+
+  static unauthorized(message: string): ApiError {
+    return new ApiError(401, 'UNAUTHORIZED', message, {}, { 'www-authenticate': 'Bearer' });
+  }
+
+  static notFound(message: string): ApiError {
+    return new ApiError(404, 'NOT_FOUND', message);
+  }
+
+  static retryLater(status: 429 | 503, code: string, message: string, afterMs: number): ApiError {
+    return new ApiError(status, code, message, {}, { 'retry-after': String(Math.max(1, Math.ceil(afterMs / 1000))) });
+  }
+
+  get body(): object {
+    return { error: this.code, message: this.message, ...this.details };
+  }
+}
+
+/** Marks a fault that struck after the intent was stored, so that the answer still carries its id. */
+export class IntentFault extends Error {
+  constructor(
+    readonly iecId: string,
+    cause: unknown,
+  ) {
+    super(`Intent ${iecId} could not be read`, { cause });
+  }
+}

@@ -1,0 +1,83 @@
+import type { Logger } from 'pino';
+import { isAtRest, type IntentState, type Transition } from '#intents';
+import { JOBS, type JobName, type NudgeJob, type Queues } from '#queue';
+import type { Claims, Commit, Store, StoredIntent } from '#store';
+import { logFailure } from './periodic-task.js';
+
+/** Which worker owes an intent its next step. */
+export const JOB_FOR_STATE = {
+  RESOLVED: JOBS.evaluate,
+  PENDING_APPROVAL: JOBS.tendApproval,
+  APPROVED: JOBS.execute,
+  EXECUTING: JOBS.execute,
+} as const satisfies Partial<Record<IntentState, JobName>>;
+
+/** What is due later than this is left to the sweeper, so that the queue holds no job for days. */
+const MAX_JOB_DELAY_MS = 5 * 60_000;
+const MAX_CONFLICTS = 50;
+
+export interface Changed<Refusal> {
+  /** As it was when `change` last saw it. */
+  intent: StoredIntent;
+  /** What was committed, or what `change` answered instead. */
+  outcome: Transition | Refusal;
+}
+
+/** Commits transitions, then tells whoever is next: a worker, a waiting request, the webhook dispatcher. */
+export class Lifecycle {
+  constructor(
+    private readonly store: Store,
+    private readonly queues: Queues,
+    private readonly log: Logger,
+  ) {}
+
+  /** False if another intent holds one of the claims. */
+  async admit(received: Transition, claims: Claims): Promise<boolean> {
+    return this.announce(received, await this.store.admission.insertIfClaimed(received, claims));
+  }
+
+  /** False if the intent has moved on since it was read. */
+  async commit(transition: Transition): Promise<boolean> {
+    return this.announce(transition, await this.store.transitions.applyIfUnchanged(transition));
+  }
+
+  /** Reads, decides and commits, and decides afresh whenever someone else got there first. Undefined if not found. */
+  async change<Refusal extends string | undefined>(
+    read: () => Promise<StoredIntent | undefined>,
+    change: (intent: StoredIntent) => Transition | Refusal | Promise<Transition | Refusal>,
+  ): Promise<Changed<Refusal> | undefined> {
+    for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+      const intent = await read();
+      if (!intent) return undefined;
+      const outcome = await change(intent);
+      if (typeof outcome !== 'object' || (await this.commit(outcome))) return { intent, outcome };
+    }
+    throw new Error(`An intent changed ${MAX_CONFLICTS} times while it was being written`);
+  }
+
+  /** Works through a job's intents side by side. One that fails is logged, and stays due for the sweeper. */
+  async changeEach(
+    { nudges }: NudgeJob,
+    change: (intent: StoredIntent) => Transition | undefined | Promise<Transition | undefined>,
+  ): Promise<void> {
+    const changes = nudges.map(({ id }) =>
+      this.change(() => this.store.intents.findForWorker(id), change).catch((error: unknown) =>
+        logFailure(this.log, error, 'An intent could not be advanced', { iecId: id }),
+      ),
+    );
+    await Promise.all(changes);
+  }
+
+  private announce({ before, after, dueInMs }: Transition, commit: Commit | undefined): boolean {
+    if (!commit) return false;
+    const { id, state } = after;
+    const job = (JOB_FOR_STATE as Partial<Record<IntentState, JobName>>)[state];
+    // The end of a lease needs no job: its holder is at work, and the sweeper notices if it stops.
+    if (job && dueInMs !== null && dueInMs <= MAX_JOB_DELAY_MS && !after.execution?.inFlight) {
+      this.queues.nudge(job, { id, traceparent: after.traceparent ?? undefined }, { delayMs: dueInMs });
+    }
+    if (before.revision > 0 && (isAtRest(state) || isAtRest(before.state))) this.queues.wake(id);
+    for (const endpointId of commit.endpointIds) this.queues.nudge(JOBS.deliver, { id: endpointId });
+    return true;
+  }
+}

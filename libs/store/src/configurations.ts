@@ -1,0 +1,59 @@
+import { sha256, type JsonObject } from '#json';
+import { auditAction, type Author } from './audit-log.js';
+import type { Database } from './database.js';
+
+export interface StoredConfiguration {
+  version: number;
+  document: JsonObject;
+  createdBy: string;
+  createdAt: Date;
+}
+
+export class Configurations {
+  private readonly versionReads;
+
+  constructor(private readonly database: Database) {
+    this.versionReads = database.coalesce<string, number>({
+      run: async (ids) => {
+        const rows = await database.query<{ id: string; version: number }>(
+          'SELECT id, config_version AS version FROM organizations WHERE id = ANY ($1::text[])',
+          ids,
+        );
+        const versions = new Map(rows.map((row) => [row.id, row.version]));
+        return ids.map((id) => versions.get(id) ?? 0);
+      },
+    });
+  }
+
+  /** Zero until a first document is saved. */
+  currentVersion(organizationId: string): Promise<number> {
+    return this.versionReads.add(organizationId);
+  }
+
+  async find(organizationId: string, version: number): Promise<StoredConfiguration | undefined> {
+    const row = await this.database.prisma.configurationVersion.findUnique({
+      where: { organizationId_version: { organizationId, version } },
+      omit: { organizationId: true },
+    });
+    return row ? { ...row, document: JSON.parse(row.document) as JsonObject } : undefined;
+  }
+
+  /** Answers with the new version; undefined if `basedOn` is given and is no longer the current one. */
+  saveIfCurrent(author: Author, content: JsonObject, basedOn: number | undefined): Promise<number | undefined> {
+    const { organizationId, actor } = author;
+    const document = JSON.stringify(content);
+    return this.database.transaction(async (transaction) => {
+      const [organization] = await transaction.organization.updateManyAndReturn({
+        where: { id: organizationId, configVersion: basedOn },
+        data: { configVersion: { increment: 1 } },
+      });
+      if (!organization) return undefined;
+      const version = organization.configVersion;
+      await transaction.configurationVersion.createMany({
+        data: { organizationId, version, document, createdBy: actor },
+      });
+      await auditAction(transaction, author, { type: 'config.applied', facts: { version, digest: sha256(document) } });
+      return version;
+    });
+  }
+}

@@ -1,0 +1,16 @@
+export * from './agent-keys.js';
+export * from './audit-log.js';
+export * from './configurations.js';
+export * from './credentials.js';
+export { isUnavailable } from './database-errors.js';
+export * from './dispatch-holds.js';
+export * from './due-work.js';
+export * from './intent-admission.js';
+export * from './intent-reads.js';
+export * from './intent-search.js';
+export * from './intent-transitions.js';
+export * from './management-tokens.js';
+export * from './migrations.js';
+export * from './organizations.js';
+export * from './rate-windows.js';
+export * from './store.js';

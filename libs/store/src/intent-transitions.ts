@@ -1,0 +1,111 @@
+import type { Intent, Transition } from '#intents';
+import {
+  AUDIT_AND_ANNOUNCE,
+  BATCH_WEIGHT,
+  batchOf,
+  COMMIT_COLUMN_TYPES,
+  commitColumns,
+  commitsFor,
+  COMMITTED,
+  type BatchRow,
+  type Commit,
+  type CommittedRows,
+} from './commit-parts.js';
+import type { Database } from './database.js';
+import { isHeld } from './dispatch-holds.js';
+
+export type { Commit };
+
+const APPLY = `
+  WITH input AS MATERIALIZED (
+    SELECT * FROM json_to_recordset($1::json) AS input(
+      id text, organization_id text, state intent_state, due_in_ms float8, must_be_due boolean, dispatch_under int,
+      judgement json, approval json, approved_digest text, execution json, denial json, failure json, result json,
+      closed_at timestamptz, ${COMMIT_COLUMN_TYPES})
+  ),
+  written AS (
+    UPDATE intents intent SET
+      state = input.state,
+      revision = input.revision,
+      audit_head = input.audit_head,
+      due_at = now() + input.due_in_ms * interval '1 millisecond',
+      judgement = coalesce(input.judgement, intent.judgement),
+      approval = coalesce(input.approval, intent.approval),
+      approved_digest = coalesce(input.approved_digest, intent.approved_digest),
+      execution = coalesce(input.execution, intent.execution),
+      denial = coalesce(input.denial, intent.denial),
+      failure = coalesce(input.failure, intent.failure),
+      result = coalesce(input.result, intent.result),
+      closed_at = coalesce(input.closed_at, intent.closed_at)
+    FROM input
+    WHERE intent.id = ANY ($2::text[]) AND intent.id = input.id
+      AND intent.organization_id IS NOT DISTINCT FROM input.organization_id
+      AND intent.revision = input.revision - 1
+      AND (input.must_be_due IS NULL OR intent.due_at <= now())
+      AND (input.dispatch_under IS NULL OR (
+        input.dispatch_under = (SELECT config_version FROM organizations WHERE id = intent.organization_id)
+        AND NOT ${isHeld('intent')}))
+    RETURNING input.id, input.organization_id, intent.agent, input.revision, input.audit_head, input.audit_body,
+      input.audit_payload, input.events
+  ),
+  ${AUDIT_AND_ANNOUNCE}
+  ${COMMITTED}`;
+
+const RENEW = `
+  UPDATE intents SET due_at = now() + $3::float8 * interval '1 millisecond'
+  WHERE id = ANY ($1::text[]) AND execution -> 'inFlight' ->> 'lease' = ANY ($2::text[])
+  RETURNING execution -> 'inFlight' ->> 'lease' AS lease`;
+
+function rowOf({ before, after, entry, events, at, dueInMs, requires }: Transition): BatchRow {
+  const changed = <Field extends keyof Intent>(field: Field) =>
+    after[field] === before[field] ? undefined : after[field];
+  const row = {
+    id: after.id,
+    organization_id: after.organizationId,
+    state: after.state,
+    due_in_ms: dueInMs,
+    must_be_due: requires.due,
+    dispatch_under: requires.dispatchUnder,
+    judgement: changed('judgement'),
+    approval: changed('approval'),
+    approved_digest: changed('approvedDigest'),
+    execution: changed('execution'),
+    denial: changed('denial'),
+    failure: changed('failure'),
+    result: changed('result'),
+    closed_at: changed('closedAt'),
+    ...commitColumns(entry, events, at),
+  };
+  return { id: after.id, json: JSON.stringify(row) };
+}
+
+export class IntentTransitions {
+  private readonly writes;
+
+  constructor(private readonly database: Database) {
+    this.writes = database.coalesce<BatchRow, Commit | undefined>({
+      weight: BATCH_WEIGHT,
+      keyOf: (row) => row.id,
+      run: async (rows) => {
+        const ids = rows.map((row) => row.id);
+        return commitsFor(ids, await database.queryJson<CommittedRows>(APPLY, batchOf(rows), ids));
+      },
+    });
+  }
+
+  /** One statement writes the change, its audit entry and its events; undefined if the intent has moved on. */
+  applyIfUnchanged(transition: Transition): Promise<Commit | undefined> {
+    return this.writes.add(rowOf(transition));
+  }
+
+  /** Answers with the leases that are still held. */
+  async renewLeases(leases: { intentId: string; lease: string }[], leaseMs: number): Promise<Set<string>> {
+    const rows = await this.database.query<{ lease: string }>(
+      RENEW,
+      leases.map(({ intentId }) => intentId),
+      leases.map(({ lease }) => lease),
+      leaseMs,
+    );
+    return new Set(rows.map((row) => row.lease));
+  }
+}

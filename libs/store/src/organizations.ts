@@ -1,0 +1,55 @@
+import { ulid } from 'ulid';
+import { auditAction } from './audit-log.js';
+import type { Database } from './database.js';
+import { insertToken, type NewToken } from './management-tokens.js';
+
+export interface Organization {
+  id: string;
+  name: string;
+  configVersion: number;
+  createdAt: Date;
+}
+
+export interface NewOrganization {
+  name: string;
+  actor: string;
+  token?: NewToken;
+  isFirst?: true;
+}
+
+export class Organizations {
+  constructor(private readonly database: Database) {}
+
+  /** Undefined when it was to be the first and there already is one. */
+  create({ name, actor, token, isFirst }: NewOrganization): Promise<string | undefined> {
+    const id = `org_${ulid()}`;
+    return this.database.transaction(async (transaction) => {
+      const { count } = await transaction.organization.createMany({
+        data: { id, name, isFirst },
+        skipDuplicates: true,
+      });
+      if (count === 0) return undefined;
+      const author = { organizationId: id, actor };
+      await auditAction(transaction, author, { type: 'organization.created', facts: { name } });
+      if (token) await insertToken(transaction, author, token);
+      return id;
+    });
+  }
+
+  find(id: string): Promise<Organization | null> {
+    return this.database.prisma.organization.findUnique({ where: { id }, omit: { isFirst: true } });
+  }
+
+  findFirst(): Promise<Organization | null> {
+    return this.database.prisma.organization.findUnique({ where: { isFirst: true }, omit: { isFirst: true } });
+  }
+
+  list(page: { after?: string; limit: number }): Promise<Organization[]> {
+    return this.database.prisma.organization.findMany({
+      where: { id: { gt: page.after } },
+      omit: { isFirst: true },
+      orderBy: { id: 'asc' },
+      take: page.limit,
+    });
+  }
+}
