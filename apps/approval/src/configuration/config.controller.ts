@@ -1,0 +1,67 @@
+import { Body, Controller, Get, Headers, Put, Query, Res } from '@nestjs/common';
+import { IsIn, IsOptional } from 'class-validator';
+import type { FastifyReply } from 'fastify';
+import { diffConfigurations } from '#configuration';
+import { ApiError, Caller, Platform, readQuery } from '#runtime';
+import { Needs, type Manager } from '../access/manager-access.js';
+import { compileDraft } from './draft.js';
+
+class ApplyQuery {
+  @IsOptional() @IsIn(['true', 'false'], { message: 'Expected true or false' }) dryRun?: string;
+}
+
+function versionOf(ifMatch: string | undefined): number | undefined {
+  if (ifMatch === undefined || ifMatch === '*') return undefined;
+  const version = /^(?:W\/)?"?(\d{1,9})"?$/.exec(ifMatch)?.[1];
+  if (version !== undefined) return Number(version);
+  const issue = { field: 'If-Match', message: 'Expected the ETag or the version from GET /manage/v1/config' };
+  throw ApiError.invalid('The If-Match header is not valid', [issue]);
+}
+
+const outdated = () =>
+  new ApiError(412, 'CONFIG_CHANGED', 'The configuration has changed since you read it. Read it and edit it again.');
+
+@Controller('manage/v1/config')
+export class ConfigController {
+  constructor(private readonly platform: Platform) {}
+
+  @Get()
+  @Needs('read')
+  async read(@Caller() manager: Manager, @Res({ passthrough: true }) reply: FastifyReply) {
+    const { version, document } = await this.current(manager);
+    void reply.header('etag', `"${version}"`);
+    return { version, config: document };
+  }
+
+  @Put()
+  @Needs('administer')
+  async apply(
+    @Caller() manager: Manager,
+    @Body() body: Buffer | undefined,
+    @Query() query: Record<string, unknown>,
+    @Headers('if-match') ifMatch: string | undefined,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ) {
+    // An empty value is passed on, so that a bare `?dryRun` is refused instead of applying the document.
+    const dryRun = readQuery(ApplyQuery, { ...query, ...(query.dryRun === '' && { dryRun: '?' }) }).dryRun === 'true';
+    const basedOn = versionOf(ifMatch);
+    const { document, warnings } = await compileDraft(this.platform, manager.organizationId, body ?? Buffer.alloc(0));
+    const current = await this.current(manager);
+    if (basedOn !== undefined && basedOn !== current.version) throw outdated();
+    const changes = diffConfigurations(current.document, document);
+    if (dryRun) return { dryRun, version: current.version, changes, warnings };
+
+    const version = await this.platform.store.configurations.saveIfCurrent(manager, document, basedOn);
+    if (version === undefined) throw outdated();
+    await this.platform.configurations.current(manager.organizationId);
+    void reply.header('etag', `"${version}"`);
+    return { version, changes, warnings };
+  }
+
+  /** As stored, not compiled, so that a document which can no longer be used can still be read and replaced. */
+  private async current({ organizationId }: Manager) {
+    const { configurations } = this.platform.store;
+    const version = await configurations.currentVersion(organizationId);
+    return { version, document: (await configurations.find(organizationId, version))?.document ?? {} };
+  }
+}

@@ -1,0 +1,29 @@
+import { Module } from '@nestjs/common';
+import { JOBS } from '#queue';
+import type { ServiceDefinition } from '#runtime';
+import { AgentKeysController } from './access/agent-keys.controller.js';
+import { OrganizationsController } from './access/organizations.controller.js';
+import { ApprovalsController } from './approvals/approvals.controller.js';
+import { ApprovalDeadlines } from './approvals/deadlines.js';
+import { ConfigController } from './configuration/config.controller.js';
+import { CredentialsController } from './configuration/credentials.controller.js';
+import { IntentsController } from './intents/intents.controller.js';
+import { KillSwitchesController } from './intents/kill-switches.controller.js';
+import { SandboxController } from './intents/sandbox.controller.js';
+
+@Module({
+  controllers: [
+    AgentKeysController,
+    ApprovalDeadlines,
+    ApprovalsController,
+    ConfigController,
+    CredentialsController,
+    IntentsController,
+    KillSwitchesController,
+    OrganizationsController,
+    SandboxController,
+  ],
+})
+class ApprovalModule {}
+
+export const service: ServiceDefinition = { name: 'approval', module: ApprovalModule, jobs: [JOBS.tendApproval] };

@@ -1,0 +1,37 @@
+import type { ReadableEntry } from '#audit';
+import { statusOf, type Intent } from '#intents';
+import { ApiError, type Platform } from '#runtime';
+
+export function intentNotFound(iecId: string): ApiError {
+  return ApiError.notFound(`There is no intent ${iecId}`);
+}
+
+/** Who asked for what, and why. */
+export function requestOf({ id, agent, capability, version, parameters, context, value, createdAt }: Intent) {
+  return { iecId: id, agent, capability, version, parameters, context, value, createdAt };
+}
+
+export async function summaryOf({ store }: Platform, intent: Intent) {
+  const original =
+    intent.originalId === null ? undefined : await store.intents.find(intent.organizationId, intent.originalId);
+  return { ...requestOf(intent), ...statusOf(intent, original), closedAt: intent.closedAt };
+}
+
+function traceStep({ sequence, at, type, actor, states = [], facts = {}, payload, hash }: ReadableEntry) {
+  return { sequence, at, type, actor, states, facts, payload, hash };
+}
+
+export async function detailOf(platform: Platform, intent: Intent) {
+  const [summary, entries] = await Promise.all([
+    summaryOf(platform, intent),
+    platform.store.audit.chain(intent.organizationId, intent.id),
+  ]);
+  return {
+    ...summary,
+    configVersion: intent.judgement?.configVersion ?? null,
+    approval: intent.approval,
+    attempts: intent.execution?.attempts ?? 0,
+    reasoningTrace: intent.context,
+    executionTrace: entries.map(traceStep),
+  };
+}

@@ -1,0 +1,133 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import type { Binding } from '#configuration';
+import {
+  giveUp,
+  nextStep,
+  recordAnswer,
+  recordLookUp,
+  resendDeadline,
+  startAttempt,
+  type AttemptAnswer,
+  type Intent,
+  type Judgement,
+  type Route,
+} from '#intents';
+import { Platform } from '#runtime';
+import { isUnavailable, type StoredIntent } from '#store';
+import type { Clearance } from './clearance.js';
+import type { Health } from './lane.js';
+import { Leases, type Lease } from './leases.js';
+import { linkToProvider, type ProviderLink } from './provider-link.js';
+
+export interface Errand {
+  intent: StoredIntent;
+  binding: Binding;
+  clearance: Clearance;
+}
+
+/** `outdated`: the intent or the configuration changed before anything was sent. */
+type Report = Health | 'outdated';
+
+const MAX_RATE_WAITS = 60;
+/** An answer that exists only in memory is worth waiting out a database outage for. */
+const RECORD_FOR_MS = 15 * 60_000;
+const RECORD_RETRY_MS = 250;
+
+const moment = () => ({ now: new Date(), jitter: Math.random() });
+
+/** Prepare, call, record. */
+@Injectable()
+export class Attempts {
+  constructor(
+    private readonly platform: Platform,
+    private readonly leases: Leases,
+  ) {}
+
+  async run({ intent, binding, clearance }: Errand): Promise<Report> {
+    if (!(await this.awaitRate(intent, binding))) return undefined;
+    const link = await linkToProvider(this.platform, intent, binding);
+    const now = new Date();
+    const step = nextStep(intent.execution, link.route, clearance.cleared, now);
+    if (step === 'look_up') return this.lookUp(intent, link);
+    if (step === 'send' && clearance.cleared) {
+      return this.leases.hold(intent.id, (lease) => this.send(intent, binding, link, clearance.judgement, lease));
+    }
+    const stopped = giveUp(intent, clearance.cleared ? undefined : clearance.reason, now);
+    return (await this.platform.lifecycle.commit(stopped)) ? undefined : 'outdated';
+  }
+
+  /** False if no turn came; the intent stays due. */
+  private async awaitRate({ organizationId }: Intent, { key, limits }: Binding): Promise<boolean> {
+    if (limits.perSecond === undefined) return true;
+    const windowMs = Math.max(1000, 1000 / limits.perSecond);
+    const limit = {
+      key: `binding/${organizationId}/${key}`,
+      limit: Math.max(1, Math.floor(limits.perSecond)),
+      windowMs,
+    };
+    for (let waits = 0; waits < MAX_RATE_WAITS && !this.platform.closing.signal.aborted; waits++) {
+      const waitMs = await this.platform.rateLimiter.take(limit);
+      if (waitMs === 0) return true;
+      await sleep(Math.min(waitMs, 1000) + 1);
+    }
+    return false;
+  }
+
+  private async send(
+    intent: Intent,
+    { connector }: Binding,
+    link: ProviderLink,
+    judgement: Judgement,
+    lease: Lease,
+  ): Promise<Report> {
+    const { route } = link;
+    const dispatch = { lease: lease.token, leaseMs: lease.durationMs, connector, route, judgement };
+    const started = startAttempt(intent, dispatch, new Date());
+    try {
+      if (!(await this.platform.lifecycle.commit(started))) return 'outdated';
+    } catch (error) {
+      if (!isUnavailable(error)) throw error;
+      // It may have committed. Saying that nothing was sent keeps it from ever counting as a doubt.
+      const message = 'The database was unavailable when the attempt began';
+      await this.record(intent.id, undefined, { lease: lease.token, answer: { kind: 'not_sent', message }, route });
+      return undefined;
+    }
+    const sendBy = intent.execution ? resendDeadline(intent.execution, route) : Infinity;
+    const answer = await link.send(() => lease.isHeld() && Date.now() < sendBy);
+    await this.record(intent.id, started.after, { lease: lease.token, answer, route });
+    return answer.kind === 'succeeded' || answer.kind === 'rejected' ? 'up' : 'down';
+  }
+
+  private async record(
+    id: string,
+    asStarted: Intent | undefined,
+    reply: { lease: string; answer: AttemptAnswer; route: Route },
+  ): Promise<void> {
+    const { lifecycle, store } = this.platform;
+    const giveUpAt = performance.now() + RECORD_FOR_MS;
+    for (let expected = asStarted; ; expected = undefined) {
+      try {
+        const onTime = expected && recordAnswer(expected, reply, moment());
+        if (onTime && (await lifecycle.commit(onTime))) return;
+        await lifecycle.change(
+          () => store.intents.findForWorker(id),
+          (intent) => recordAnswer(intent, reply, moment()),
+        );
+        return;
+      } catch (error) {
+        if (!isUnavailable(error) || performance.now() > giveUpAt) throw error;
+        await sleep(RECORD_RETRY_MS);
+      }
+    }
+  }
+
+  /** Needs no lease: asking twice does no harm, and only one answer can be committed. */
+  private async lookUp(intent: Intent, link: ProviderLink): Promise<Report> {
+    const askedAt = new Date();
+    const answer = await link.lookUp();
+    const recorded = recordLookUp(intent, { answer, askedAt, route: link.route }, moment());
+    if (recorded && !(await this.platform.lifecycle.commit(recorded))) return 'outdated';
+    return answer.kind === 'inconclusive' ? 'down' : undefined;
+  }
+}

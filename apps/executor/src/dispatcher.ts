@@ -1,0 +1,123 @@
+import { Controller, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
+import { EventPattern, Payload } from '@nestjs/microservices';
+import type { Binding } from '#configuration';
+import { expire, giveUp, judge, lapseLease, type Transition } from '#intents';
+import { JOBS, type NudgeJob } from '#queue';
+import { logFailure, nudgeOverdue, Platform, startSweeper } from '#runtime';
+import type { StoredIntent } from '#store';
+import { Attempts, type Errand } from './attempts.js';
+import { checkClearance } from './clearance.js';
+import { Lane, type Health } from './lane.js';
+
+/** Beyond this, nudges are dropped; their intents stay due, and the sweeper brings them back. */
+const MAX_ACCEPTED = 200_000;
+
+/** Takes intents from jobs and walks each to its binding's lane. A job never waits for a provider. */
+@Controller()
+export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  /** Intents that are being worked on or wait in a lane, and whether each was nudged again meanwhile. */
+  private readonly accepted = new Map<string, { nudgedAgain: boolean }>();
+  private readonly working = new Set<Promise<void>>();
+  private readonly lanes = new Map<string, Lane>();
+
+  constructor(
+    private readonly platform: Platform,
+    private readonly attempts: Attempts,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    startSweeper(this.platform, 'The sweep for stalled executions', async () => {
+      for (const [key, lane] of this.lanes) if (lane.idle) this.lanes.delete(key);
+      await nudgeOverdue(this.platform, ['APPROVED', 'EXECUTING']);
+    });
+  }
+
+  /** Calls that are under way get to record their answers. */
+  async beforeApplicationShutdown(): Promise<void> {
+    await Promise.all(this.working);
+  }
+
+  @EventPattern(JOBS.execute)
+  execute(@Payload() job: NudgeJob): void {
+    for (const { id } of job.nudges) this.accept(id);
+  }
+
+  private accept(id: string): void {
+    const known = this.accepted.get(id);
+    if (known) known.nudgedAgain = true;
+    else if (this.accepted.size < MAX_ACCEPTED) this.start(id);
+  }
+
+  private start(id: string, slot?: Lane): void {
+    if (this.platform.closing.signal.aborted) return;
+    const entry = { nudgedAgain: false };
+    this.accepted.set(id, entry);
+    const work = this.work(id, slot)
+      .catch((error: unknown) =>
+        logFailure(this.platform.log, error, 'An intent could not be dispatched', { iecId: id }),
+      )
+      .then((outcome) => {
+        this.working.delete(work);
+        if (outcome === 'waiting' || this.accepted.get(id) !== entry) return;
+        this.accepted.delete(id);
+        if (entry.nudgedAgain || outcome === 'outdated') this.accept(id);
+      });
+    this.working.add(work);
+  }
+
+  private async work(id: string, reserved: Lane | undefined): Promise<'done' | 'waiting' | 'outdated'> {
+    let slot = reserved;
+    let health: Health;
+    try {
+      const intent = await this.platform.store.intents.findForWorker(id);
+      const next = intent && (await this.plan(intent));
+      if (!next) return 'done';
+      if ('entry' in next) return (await this.platform.lifecycle.commit(next)) ? 'done' : 'outdated';
+
+      const lane = this.laneFor(next.intent, next.binding);
+      if (lane !== slot) {
+        if (!lane.enter(id)) return 'waiting';
+        slot?.leave(undefined);
+        slot = lane;
+      }
+      const report = await this.attempts.run(next);
+      if (report === 'outdated') return report;
+      health = report;
+      return 'done';
+    } finally {
+      slot?.leave(health);
+    }
+  }
+
+  /** What is owed now: nothing, a transition that needs no provider, or an errand to one. */
+  private async plan(intent: StoredIntent): Promise<Transition | Errand | undefined> {
+    const { configurations, queues } = this.platform;
+    if (intent.state !== 'APPROVED' && intent.state !== 'EXECUTING') return undefined;
+    if (intent.held || intent.dueInMs === null) return undefined;
+    if (intent.execution?.inFlight) return intent.dueInMs < 0 ? lapseLease(intent, new Date()) : undefined;
+    if (intent.dueInMs > 0) {
+      // The queue's clock ran ahead of the database's. Anything further off has a job of its own.
+      if (intent.dueInMs < 1000) queues.nudge(JOBS.execute, { id: intent.id }, { delayMs: intent.dueInMs });
+      return undefined;
+    }
+
+    const configuration = await configurations.atLeast(intent.organizationId, intent.currentConfigVersion);
+    const now = new Date();
+    const expired = expire(intent, now);
+    if (expired) return expired;
+    const clearance = checkClearance(intent, configuration, now);
+    const binding = configuration.bindingFor(intent.capability, intent.version);
+    if (!clearance.cleared && intent.state === 'APPROVED') return judge(intent, clearance.ruling, now);
+    if (binding) return { intent, binding, clearance };
+    return giveUp(intent, clearance.cleared ? undefined : clearance.reason, now);
+  }
+
+  private laneFor({ organizationId }: StoredIntent, binding: Binding): Lane {
+    // A binding that points somewhere new starts with a closed circuit.
+    const key = `${organizationId}/${binding.key}/${binding.targetDigest}`;
+    const lane = this.lanes.get(key) ?? new Lane(binding, (id, slot) => this.start(id, slot));
+    this.lanes.set(key, lane);
+    lane.rules = binding;
+    return lane;
+  }
+}

@@ -1,0 +1,70 @@
+import type { Binding } from '#configuration';
+
+export type LaneRules = Pick<Binding, 'limits' | 'circuitBreaker'>;
+
+/** What a call said of the provider's health; undefined when no call was made. */
+export type Health = 'up' | 'down' | undefined;
+
+/**
+ * One binding's share of this executor: its slots, the intents that wait for one, and its circuit breaker.
+ * An open circuit makes intents wait; it costs them no attempt.
+ */
+export class Lane {
+  private running = 0;
+  private failuresInARow = 0;
+  private openTimer?: NodeJS.Timeout;
+  /** Ids alone, in order of arrival: an intent is read again when its turn comes. */
+  private readonly waiting = new Set<string>();
+
+  constructor(
+    public rules: LaneRules,
+    private readonly resume: (id: string, lane: Lane) => void,
+  ) {}
+
+  get idle(): boolean {
+    return this.running === 0 && this.waiting.size === 0 && this.failuresInARow === 0;
+  }
+
+  /** True if the intent has a slot now. Otherwise `resume` is called once it has one. */
+  enter(id: string): boolean {
+    if (this.waiting.size === 0 && this.hasRoom()) {
+      this.running++;
+      return true;
+    }
+    this.waiting.add(id);
+    // The caps may have been raised since the last slot was given out.
+    queueMicrotask(() => this.admitWaiting());
+    return false;
+  }
+
+  leave(health: Health): void {
+    this.running--;
+    if (health === 'up') this.failuresInARow = 0;
+    if (health === 'down' && ++this.failuresInARow >= this.rules.circuitBreaker.failures) this.openCircuit();
+    this.admitWaiting();
+  }
+
+  private hasRoom(): boolean {
+    const { limits, circuitBreaker } = this.rules;
+    if (this.failuresInARow < circuitBreaker.failures) return this.running < limits.concurrency;
+    // Once the pause is over, a single call finds out whether the provider is back.
+    return this.openTimer === undefined && this.running === 0;
+  }
+
+  private openCircuit(): void {
+    clearTimeout(this.openTimer);
+    this.openTimer = setTimeout(() => {
+      this.openTimer = undefined;
+      this.admitWaiting();
+    }, this.rules.circuitBreaker.openSeconds * 1000).unref();
+  }
+
+  private admitWaiting(): void {
+    for (const id of this.waiting) {
+      if (!this.hasRoom()) return;
+      this.waiting.delete(id);
+      this.running++;
+      this.resume(id, this);
+    }
+  }
+}

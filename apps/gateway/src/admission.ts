@@ -1,0 +1,63 @@
+import { Injectable } from '@nestjs/common';
+import { absorbsRepeats, receive, receiveRepeat, type Intent, type Submission, type Transition } from '#intents';
+import { ApiError, Platform } from '#runtime';
+import type { ClaimRequest, Claims } from '#store';
+
+/** An Idempotency-Key, scoped to its agent, and the request that it came with. */
+export interface RequestKey {
+  key: string;
+  requestHash: string;
+}
+
+type KeyState = { replay: Intent } | { replay?: undefined; claim: Claims['idempotencyKey'] };
+
+const KEY_LIFE_MS = 24 * 3600_000;
+const MAX_LOST_RACES = 20;
+
+/** Stores a submission exactly once: as an original, as a repeat, or not at all when its key replays an earlier one. */
+@Injectable()
+export class Admission {
+  constructor(private readonly platform: Platform) {}
+
+  async inspectKey(organizationId: string, requestKey: RequestKey | undefined): Promise<KeyState> {
+    if (!requestKey) return { claim: undefined };
+    const { claim, holder } = await this.holderOf(organizationId, requestKey.key);
+    if (!holder || Date.now() - Date.parse(holder.createdAt) >= KEY_LIFE_MS) {
+      return { claim: { ...requestKey, replaces: claim?.intentId } };
+    }
+    if (claim.requestHash === requestKey.requestHash) return { replay: holder };
+    const message = 'This Idempotency-Key was already used with another body. Use a new key for a new request.';
+    throw new ApiError(409, 'IDEMPOTENCY_KEY_REUSED', message, { iecId: holder.id });
+  }
+
+  /** `denied` is given where the door itself refuses the agent; such an intent claims no fingerprint. */
+  async admit(submission: Submission, initial: KeyState, denied?: Transition): Promise<Intent> {
+    const { organizationId } = submission;
+    let fingerprint: ClaimRequest | undefined =
+      submission.fingerprint === null || denied ? undefined : { key: submission.fingerprint };
+    let original: Intent | undefined;
+    let keyState = initial;
+
+    // The first try assumes that the intent is new. The unique key decides; a read only explains a loss.
+    for (let races = 0; races < MAX_LOST_RACES; races++) {
+      if (keyState.replay) return keyState.replay;
+      const now = new Date();
+      const received = denied ?? (original ? receiveRepeat(submission, original, now) : receive(submission, now));
+      const claims = { fingerprint: original ? undefined : fingerprint, idempotencyKey: keyState.claim };
+      if (await this.platform.lifecycle.admit(received, claims)) return received.after;
+
+      keyState = await this.inspectKey(organizationId, keyState.claim);
+      if (!fingerprint) continue;
+      const { claim, holder } = await this.holderOf(organizationId, fingerprint.key);
+      original = holder && absorbsRepeats(holder, new Date()) ? holder : undefined;
+      fingerprint = { key: fingerprint.key, replaces: claim?.intentId };
+    }
+    throw ApiError.retryLater(503, 'UNAVAILABLE', 'Too many identical submissions at once. Try again.', 0);
+  }
+
+  private async holderOf(organizationId: string, key: string) {
+    const { admission, intents } = this.platform.store;
+    const claim = await admission.findClaim(key);
+    return claim ? { claim, holder: await intents.find(organizationId, claim.intentId) } : {};
+  }
+}

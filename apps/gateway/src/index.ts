@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import type { ServiceDefinition } from '#runtime';
+import { Admission } from './admission.js';
+import { CapabilitiesController } from './capabilities.controller.js';
+import { Intake } from './intake.js';
+import { IntentsController } from './intents.controller.js';
+import { Progress } from './progress.js';
+import { Throttle } from './throttle.js';
+
+@Module({
+  controllers: [CapabilitiesController, IntentsController],
+  providers: [Admission, Intake, Progress, Throttle],
+})
+class GatewayModule {}
+
+export const service: ServiceDefinition = { name: 'gateway', module: GatewayModule, jobs: [] };

@@ -1,0 +1,105 @@
+import { randomFillSync } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { monotonicFactory } from 'ulid';
+import { fingerprintOf } from '#catalog';
+import { receiveDenied, type Intent, type Submission } from '#intents';
+import { digestOf, type JsonObject } from '#json';
+import { ApiError, Platform } from '#runtime';
+import { Admission, type RequestKey } from './admission.js';
+import type { AgentCaller } from './agent-access.js';
+import { requireBinding } from './discovery.js';
+import { readIntentRequest, type IntentRequest } from './intent-request.js';
+import { Throttle } from './throttle.js';
+
+export interface SubmitOptions {
+  idempotencyKey?: string;
+  traceparent?: string;
+}
+
+const TRACEPARENT = /^00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}$/;
+const MAX_KEY_LENGTH = 255;
+
+// The library's own source makes one system call per character.
+const randomBytes = Buffer.alloc(4096);
+let bytesLeft = 0;
+const nextId = monotonicFactory(() => {
+  if (bytesLeft === 0) bytesLeft = randomFillSync(randomBytes).length;
+  return randomBytes.readUInt8(--bytesLeft) / 256;
+});
+
+function requestKeyOf({ organizationId, agent }: AgentCaller, key: string | undefined, body: JsonObject) {
+  if (key === undefined) return undefined;
+  if (key.length === 0 || key.length > MAX_KEY_LENGTH) {
+    const issue = { field: 'Idempotency-Key', message: `Expected 1 to ${MAX_KEY_LENGTH} characters` };
+    throw ApiError.invalid('The Idempotency-Key header is not valid', [issue]);
+  }
+  return { key: `k1:${digestOf([organizationId, agent, key])}`, requestHash: digestOf(body) } satisfies RequestKey;
+}
+
+/** From a request's body to a stored intent. */
+@Injectable()
+export class Intake {
+  constructor(
+    private readonly platform: Platform,
+    private readonly admission: Admission,
+    private readonly throttle: Throttle,
+  ) {}
+
+  async submit(sender: AgentCaller, body: JsonObject, options: SubmitOptions): Promise<Intent> {
+    await this.throttle.requireRate(sender);
+    const request = readIntentRequest(body);
+    // A replay comes before validation, so that it still works after the schema or the binding has changed.
+    const requestKey = requestKeyOf(sender, options.idempotencyKey, body);
+    const keyState = await this.admission.inspectKey(sender.organizationId, requestKey);
+    if (keyState.replay) return keyState.replay;
+
+    this.throttle.requireRoom(sender);
+    const { caller, submission, definition } = await this.prepare(sender, request, options.traceparent);
+    const { policy, version } = caller.configuration;
+    if (policy.admits(caller.agent, request.capability)) return this.admission.admit(submission, keyState);
+
+    const now = new Date();
+    const { denial } = policy.evaluate({ ...submission, capability: definition, now });
+    if (!denial) throw new Error(`Policy neither admits nor denies ${caller.agent}`);
+    return this.admission.admit(submission, keyState, receiveDenied(submission, denial, version, now));
+  }
+
+  /** Finds the capability and freezes the parameters. Nothing is stored. */
+  async prepare(sender: AgentCaller, request: IntentRequest, traceparent?: string) {
+    const { capability, context } = request;
+    const { organizationId, agent, keyId } = sender;
+    // A refusal is never made on a configuration that another replica has just replaced.
+    const usable =
+      sender.configuration.bindingFor(capability, request.version) &&
+      sender.configuration.policy.admits(agent, capability);
+    const caller = usable
+      ? sender
+      : { ...sender, configuration: await this.platform.configurations.current(organizationId) };
+
+    const binding = requireBinding(caller, capability, request.version);
+    const normalized = binding.capability.normalize(request.parameters);
+    if (!normalized.ok) throw ApiError.invalid('Parameter validation failed', normalized.issues);
+    const { parameters, comparable, sensitive, value, repairs } = normalized.value;
+    const { definition } = binding.capability;
+    const { version } = definition;
+    const { dedupeWindowSeconds } = binding;
+    const submission: Submission = {
+      id: nextId(),
+      organizationId,
+      agent,
+      keyId,
+      capability,
+      version,
+      parameters,
+      context,
+      sensitive,
+      value,
+      repairs: [...request.repairs, ...repairs],
+      dedupeWindowSeconds,
+      fingerprint:
+        dedupeWindowSeconds > 0 ? fingerprintOf({ organizationId, agent, capability, version, comparable }) : null,
+      traceparent: traceparent !== undefined && TRACEPARENT.test(traceparent) ? traceparent : null,
+    };
+    return { caller, submission, definition };
+  }
+}

@@ -1,0 +1,27 @@
+import type { FastifyReply } from 'fastify';
+import type { Intent, IntentStatus } from '#intents';
+import type { Progress } from './progress.js';
+
+/** Clients reconnect by themselves, and present their key again when they do. */
+const MAX_STREAM_MS = 5 * 60_000;
+const HEARTBEAT_MS = 15_000;
+
+/** Server-sent events: the status now, and again whenever it changes, until the intent closes. */
+export async function streamStatus(progress: Progress, intent: Intent, reply: FastifyReply): Promise<void> {
+  const { raw } = reply.hijack();
+  raw.writeHead(200, { 'content-type': 'text/event-stream', 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
+  const heartbeat = setInterval(() => raw.write(':\n\n'), HEARTBEAT_MS);
+  let last: string | undefined;
+  const send = (status: IntentStatus) => {
+    const data = JSON.stringify(status);
+    if (data !== last) raw.write(`data: ${data}\n\n`);
+    last = data;
+    return false;
+  };
+  try {
+    await progress.watch(intent, { forMs: MAX_STREAM_MS, until: send, abandoned: () => raw.destroyed });
+  } finally {
+    clearInterval(heartbeat);
+    raw.end();
+  }
+}

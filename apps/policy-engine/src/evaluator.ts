@@ -1,0 +1,38 @@
+import { Controller, type OnApplicationBootstrap } from '@nestjs/common';
+import { EventPattern, Payload } from '@nestjs/microservices';
+import { followOriginal, judge, type Transition } from '#intents';
+import { JOBS, type NudgeJob } from '#queue';
+import { nudgeOverdue, Platform, ruleOn, startSweeper } from '#runtime';
+import type { StoredIntent } from '#store';
+
+@Controller()
+export class Evaluator implements OnApplicationBootstrap {
+  constructor(private readonly platform: Platform) {}
+
+  onApplicationBootstrap(): void {
+    startSweeper(this.platform, 'The sweep for unjudged intents', () => this.sweep());
+  }
+
+  @EventPattern(JOBS.evaluate)
+  evaluate(@Payload() job: NudgeJob): Promise<void> {
+    return this.platform.lifecycle.changeEach(job, (intent) => this.nextTransition(intent));
+  }
+
+  private async nextTransition(intent: StoredIntent): Promise<Transition | undefined> {
+    if (intent.state !== 'RESOLVED') return undefined;
+    const { store, configurations } = this.platform;
+    if (intent.originalId !== null) {
+      const original = await store.intents.find(intent.organizationId, intent.originalId);
+      return original && followOriginal(intent, original, new Date());
+    }
+    const configuration = await configurations.atLeast(intent.organizationId, intent.currentConfigVersion);
+    const now = new Date();
+    return judge(intent, ruleOn(intent, configuration, now), now);
+  }
+
+  private async sweep(): Promise<void> {
+    const { store, queues } = this.platform;
+    await nudgeOverdue(this.platform, ['RESOLVED']);
+    for (const { id } of await store.dueWork.repeatsLeftBehind()) queues.nudge(JOBS.evaluate, { id });
+  }
+}
