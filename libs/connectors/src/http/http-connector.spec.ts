@@ -195,7 +195,7 @@ describe('the settings', () => {
     expect(http.recovery(settings)).toEqual({
       resendWithinMs: 86_400_000,
       lookUpSettlesInMs: 30_000,
-      keyedBy: 'idempotency-key,x-intentgate-iec-id',
+      keyedBy: 'key,x-intentgate-iec-id',
     });
     expect(http.target(settings)).toEqual(http.target(plain));
     expect(http.target(call({ headers: { Account: '2' } }).settings)).not.toEqual(http.target(plain));
