@@ -1,6 +1,11 @@
-import type { AgentIdentity, Author, Store } from '#store';
+import type { AgentIdentity, Author, NewKey, Store } from '#store';
 import { RecentValues } from './recent-values.js';
 import { AGENT_KEY_PREFIX, generateToken, hashToken } from './tokens.js';
+
+export function generateAgentKey(agent: string): { key: string; stored: NewKey } {
+  const { token: key, hash } = generateToken(AGENT_KEY_PREFIX);
+  return { key, stored: { agent, hash, hint: key.slice(-4) } };
+}
 
 /** Issues, revokes and recognizes agents' keys. */
 export class AgentDirectory {
@@ -15,8 +20,8 @@ export class AgentDirectory {
   }
 
   async issueKey(author: Author, agent: string): Promise<{ id: string; key: string }> {
-    const { token: key, hash } = generateToken(AGENT_KEY_PREFIX);
-    return { id: await this.store.agentKeys.create(author, { agent, hash, hint: key.slice(-4) }), key };
+    const { key, stored } = generateAgentKey(agent);
+    return { id: await this.store.agentKeys.create(author, stored), key };
   }
 
   async revokeKey(author: Author, agent: string, id: string): Promise<boolean> {

@@ -1,6 +1,6 @@
 import { ulid } from 'ulid';
 import { auditAction, type Author } from './audit-log.js';
-import type { Database } from './database.js';
+import type { Database, Transaction } from './database.js';
 
 export interface AgentIdentity {
   keyId: string;
@@ -14,7 +14,20 @@ export interface AgentKeySummary {
   createdAt: Date;
 }
 
+export interface NewKey {
+  agent: string;
+  hash: string;
+  hint: string;
+}
+
 const MAX_LISTED = 1000;
+
+export async function insertKey(transaction: Transaction, author: Author, key: NewKey): Promise<string> {
+  const id = `key_${ulid()}`;
+  await transaction.agentKey.createMany({ data: { id, organizationId: author.organizationId, ...key } });
+  await auditAction(transaction, author, { type: 'key.created', facts: { id, agent: key.agent } });
+  return id;
+}
 
 export class AgentKeys {
   private readonly reads;
@@ -37,13 +50,8 @@ export class AgentKeys {
     return this.reads.add(hash);
   }
 
-  create(author: Author, key: { agent: string; hash: string; hint: string }): Promise<string> {
-    const id = `key_${ulid()}`;
-    return this.database.transaction(async (transaction) => {
-      await transaction.agentKey.createMany({ data: { id, organizationId: author.organizationId, ...key } });
-      await auditAction(transaction, author, { type: 'key.created', facts: { id, agent: key.agent } });
-      return id;
-    });
+  create(author: Author, key: NewKey): Promise<string> {
+    return this.database.transaction((transaction) => insertKey(transaction, author, key));
   }
 
   listLive(organizationId: string, agent: string): Promise<AgentKeySummary[]> {

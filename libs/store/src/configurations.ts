@@ -1,12 +1,31 @@
 import { sha256, type JsonObject } from '#json';
 import { auditAction, type Author } from './audit-log.js';
-import type { Database } from './database.js';
+import type { Database, Transaction } from './database.js';
 
 export interface StoredConfiguration {
   version: number;
   document: JsonObject;
   createdBy: string;
   createdAt: Date;
+}
+
+export async function insertVersion(
+  transaction: Transaction,
+  author: Author,
+  content: JsonObject,
+  basedOn: number | undefined,
+): Promise<number | undefined> {
+  const { organizationId, actor } = author;
+  const [organization] = await transaction.organization.updateManyAndReturn({
+    where: { id: organizationId, configVersion: basedOn },
+    data: { configVersion: { increment: 1 } },
+  });
+  if (!organization) return undefined;
+  const version = organization.configVersion;
+  const document = JSON.stringify(content);
+  await transaction.configurationVersion.createMany({ data: { organizationId, version, document, createdBy: actor } });
+  await auditAction(transaction, author, { type: 'config.applied', facts: { version, digest: sha256(document) } });
+  return version;
 }
 
 export class Configurations {
@@ -40,20 +59,6 @@ export class Configurations {
 
   /** Answers with the new version; undefined if `basedOn` is given and is no longer the current one. */
   saveIfCurrent(author: Author, content: JsonObject, basedOn: number | undefined): Promise<number | undefined> {
-    const { organizationId, actor } = author;
-    const document = JSON.stringify(content);
-    return this.database.transaction(async (transaction) => {
-      const [organization] = await transaction.organization.updateManyAndReturn({
-        where: { id: organizationId, configVersion: basedOn },
-        data: { configVersion: { increment: 1 } },
-      });
-      if (!organization) return undefined;
-      const version = organization.configVersion;
-      await transaction.configurationVersion.createMany({
-        data: { organizationId, version, document, createdBy: actor },
-      });
-      await auditAction(transaction, author, { type: 'config.applied', facts: { version, digest: sha256(document) } });
-      return version;
-    });
+    return this.database.transaction((transaction) => insertVersion(transaction, author, content, basedOn));
   }
 }

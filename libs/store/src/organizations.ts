@@ -1,5 +1,8 @@
 import { ulid } from 'ulid';
+import type { JsonObject } from '#json';
+import { insertKey, type NewKey } from './agent-keys.js';
 import { auditAction } from './audit-log.js';
+import { insertVersion } from './configurations.js';
 import type { Database } from './database.js';
 import { insertToken, type NewToken } from './management-tokens.js';
 
@@ -15,13 +18,14 @@ export interface NewOrganization {
   actor: string;
   token?: NewToken;
   isFirst?: true;
+  starter?: { document: JsonObject; key: NewKey };
 }
 
 export class Organizations {
   constructor(private readonly database: Database) {}
 
   /** Undefined when it was to be the first and there already is one. */
-  create({ name, actor, token, isFirst }: NewOrganization): Promise<string | undefined> {
+  create({ name, actor, token, isFirst, starter }: NewOrganization): Promise<string | undefined> {
     const id = `org_${ulid()}`;
     return this.database.transaction(async (transaction) => {
       const { count } = await transaction.organization.createMany({
@@ -32,6 +36,10 @@ export class Organizations {
       const author = { organizationId: id, actor };
       await auditAction(transaction, author, { type: 'organization.created', facts: { name } });
       if (token) await insertToken(transaction, author, token);
+      if (starter) {
+        await insertVersion(transaction, author, starter.document, 0);
+        await insertKey(transaction, author, starter.key);
+      }
       return id;
     });
   }
