@@ -1,0 +1,75 @@
+import type { Dice } from './dice.ts';
+
+export const providerKinds = ['idempotent', 'lookup', 'plain'] as const;
+export type ProviderKind = (typeof providerKinds)[number];
+
+const amountFor = { allowed: 10, approved: 600, declined: 700, forbidden: 5000 };
+const fates = [
+  ...Array<'allowed'>(15).fill('allowed'),
+  'approved',
+  'approved',
+  'approved',
+  'declined',
+  'forbidden',
+] as const;
+
+/** One thing that an agent wants done once, however many submissions that takes. */
+export type Order = ReturnType<typeof makeOrder>;
+
+export function makeOrder(dice: Dice, number: number) {
+  const id = `order-${number}`;
+  const fate = dice.pick(`${id}/fate`, fates);
+  return {
+    id,
+    fate,
+    amount: amountFor[fate],
+    provider: dice.pick(`${id}/provider`, providerKinds),
+    sendsKey: dice.roll(`${id}/key`) < 0.5,
+    habit: dice.pick(`${id}/habit`, ['patient', 'patient', 'patient', 'hangs up', 'asks twice'] as const),
+  };
+}
+
+export const capabilityAt = (provider: ProviderKind) => `chaos.pay.${provider}`;
+
+export const leaseMs = 2000;
+/** Long enough for the other executor to take an attempt over, look it up and send it again. */
+export const freezeMs = 3 * leaseMs;
+
+export function configurationFor(url: string) {
+  const settings = {
+    idempotent: { timeoutMs: 3000, idempotencyHeader: 'Idempotency-Key' },
+    lookup: {
+      // Outlasts a freeze, so that only the lease stands between a thawed executor and its send.
+      timeoutMs: freezeMs + 3000,
+      lookUp: { url: `${url}/lookup/{iecId}`, settleSeconds: 1 },
+      auth: { type: 'oauth2', tokenUrl: `${url}/token` },
+    },
+    plain: { timeoutMs: 3000 },
+  };
+  return {
+    agents: [{ name: 'payer', scopes: ['*'], rateLimit: { perMinute: 100_000 } }],
+    capabilities: providerKinds.map((provider) => ({
+      id: capabilityAt(provider),
+      version: '1.0.0',
+      description: 'Pay an order',
+      parameters: {
+        type: 'object',
+        required: ['order', 'amount'],
+        properties: { order: { type: 'string' }, amount: { type: 'number' } },
+      },
+      riskMetadata: { reversibility: 0.1, visibility: 'external' },
+    })),
+    bindings: providerKinds.map((provider) => ({
+      capability: capabilityAt(provider),
+      connector: 'http',
+      settings: { url: `${url}/${provider}`, ...settings[provider] },
+      credential: provider === 'lookup' ? 'client' : undefined,
+      retry: { maxAttempts: 20, baseDelayMs: 100, maxDelayMs: 1000 },
+      circuitBreaker: { failures: 20, openSeconds: 1 },
+    })),
+    rules: [
+      { id: 'large', axis: 'semantic', when: 'parameters.amount > 500', effect: 'require_approval', reason: 'Large' },
+      { id: 'huge', axis: 'semantic', when: 'parameters.amount > 1000', effect: 'deny', reason: 'Too large' },
+    ],
+  };
+}

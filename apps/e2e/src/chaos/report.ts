@@ -1,0 +1,78 @@
+import type { Organization } from '../support/index.ts';
+import { faults, type Stage } from './faults.ts';
+import { providerKinds } from './orders.ts';
+import type { Strikes } from './storm.ts';
+import { findViolations, unknownAt, type Recorded, type Violation } from './verdict.ts';
+
+const shownViolations = 3;
+
+function section(title: string, rows: [string, string | number][]) {
+  console.log(`\n${title}`);
+  for (const [name, value] of rows) console.log(`  ${name.padEnd(40)}${String(value).padStart(8)}`);
+}
+
+async function printTrail(organization: Organization, { iecId, detail }: Violation) {
+  console.log(`\n${iecId} ${detail}`);
+  const { body } = await organization.manage('GET', `/intents/${iecId}`);
+  for (const { at, type, states, facts, payload } of body.executionTrace ?? []) {
+    console.log(`  ${at} ${type} ${states.join('>')} ${JSON.stringify(facts)} ${payload?.message ?? ''}`);
+  }
+}
+
+/** Why five zeros would prove nothing. */
+function weaknesses({ providers, traffic }: Stage, strikes: Strikes): string[] {
+  const hitKinds = [...strikes].filter(([, { hit }]) => hit > 0).map(([name]) => name as string);
+  return [
+    ...Object.keys(faults)
+      .filter((name) => !hitKinds.includes(name))
+      .map((name) => `"${name}" never hit work in flight`),
+    ...['replay under a key', 'look-up that finds', 'look-up that finds nothing']
+      .filter((event) => !providers.struck.has(event))
+      .map((event) => `there was no ${event}`),
+    ...(providers.ledger.length < traffic.orders.size / 2 ? ['fewer than half of the orders were paid'] : []),
+    ...(traffic.approvedAtMs.size === 0 ? ['nothing was approved by a person'] : []),
+    ...(traffic.openOrders() > 0 ? [`agents still wait on ${traffic.openOrders()} orders`] : []),
+  ];
+}
+
+/** Prints the findings and gives the exit code. */
+export async function report(stage: Stage, organization: Organization, strikes: Strikes, recorded: Recorded[]) {
+  const { traffic, providers } = stage;
+  const states = [...new Set(recorded.map(({ state }) => state))].sort();
+  section('Traffic', [
+    ['orders', traffic.orders.size],
+    ['submissions, with retries', traffic.counts.submissions],
+    ['intents acknowledged', traffic.acknowledged.size],
+    ['intents recorded', recorded.length],
+    ['approved by a person', traffic.approvedAtMs.size],
+    ['effects in the ledgers', providers.ledger.length],
+  ]);
+  section(
+    'Intents by state',
+    states.map((name) => [name, recorded.filter(({ state }) => state === name).length]),
+  );
+  section(
+    'Faults (hit work in flight / struck)',
+    [...strikes].sort().map(([name, { hit, struck }]) => [name, `${hit} / ${struck}`]),
+  );
+  section('At the providers', [...providers.struck].sort());
+  section(
+    'Unknown outcomes, repeats aside',
+    providerKinds.map((kind) => [kind, unknownAt(recorded, kind).length]),
+  );
+
+  const violations = Object.entries(findViolations(recorded, providers.ledger, traffic));
+  section(
+    'Must be zero',
+    violations.map(([name, found]) => [name, found.length]),
+  );
+  const shown = violations.flatMap(([, found]) => found.slice(0, shownViolations));
+  for (const violation of shown) await printTrail(organization, violation);
+  if (shown.length > 0) {
+    console.log('\nFAILED: the guarantee was broken.');
+    return 1;
+  }
+  const gaps = weaknesses(stage, strikes);
+  console.log(gaps.length > 0 ? `\nINCONCLUSIVE: ${gaps.join('; ')}.` : '\nPASSED');
+  return gaps.length > 0 ? 2 : 0;
+}
