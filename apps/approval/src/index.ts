@@ -10,6 +10,8 @@ import { CredentialsController } from './configuration/credentials.controller.js
 import { IntentsController } from './intents/intents.controller.js';
 import { KillSwitchesController } from './intents/kill-switches.controller.js';
 import { SandboxController } from './intents/sandbox.controller.js';
+import { DeliveriesController } from './webhooks/deliveries.controller.js';
+import { WebhooksController } from './webhooks/webhooks.controller.js';
 
 @Module({
   controllers: [
@@ -22,6 +24,8 @@ import { SandboxController } from './intents/sandbox.controller.js';
     KillSwitchesController,
     OrganizationsController,
     SandboxController,
+    WebhooksController,
+    DeliveriesController,
   ],
 })
 class ApprovalModule {}

@@ -31,10 +31,9 @@ export function commitColumns(entry: AuditEntry, events: IntentEvent[], at: Date
 
 export const COMMIT_COLUMN_TYPES = 'revision int, audit_head text, audit_body text, audit_payload text, events json';
 
-/** Whether `endpoint` wants an event of this type about this agent; the arguments are SQL expressions. */
+/** Whether `endpoint`, even while disabled, wants this type of event about this agent; the arguments are SQL. */
 export function subscribes(type: string, agent: string): string {
-  return `endpoint.disabled_at IS NULL
-    AND endpoint.events && ARRAY['*', ${type}, split_part(${type}, '.', 1) || '.*']
+  return `endpoint.events && ARRAY['*', ${type}, split_part(${type}, '.', 1) || '.*']
     AND (endpoint.agents = '{}' OR ${agent} = ANY (endpoint.agents))`;
 }
 

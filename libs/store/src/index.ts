@@ -14,3 +14,7 @@ export * from './migrations.js';
 export * from './organizations.js';
 export * from './rate-windows.js';
 export * from './store.js';
+export * from './webhook-endpoints.js';
+export { announce, EVENT_TYPES, type Announcement } from './webhook-events.js';
+export * from './webhook-history.js';
+export * from './webhook-outbox.js';

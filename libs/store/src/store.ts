@@ -13,6 +13,9 @@ import { ManagementTokens } from './management-tokens.js';
 import { Organizations } from './organizations.js';
 import { RateWindows } from './rate-windows.js';
 import { SandboxRecords } from './sandbox-records.js';
+import { WebhookEndpoints } from './webhook-endpoints.js';
+import { WebhookHistory } from './webhook-history.js';
+import { WebhookOutbox } from './webhook-outbox.js';
 
 export type Store = ReturnType<typeof openStore>;
 
@@ -33,6 +36,9 @@ export function openStore(options: DatabaseOptions) {
     rateWindows: new RateWindows(database),
     sandbox: new SandboxRecords(database),
     transitions: new IntentTransitions(database),
+    webhookEndpoints: new WebhookEndpoints(database),
+    webhookHistory: new WebhookHistory(database),
+    webhookOutbox: new WebhookOutbox(database),
     /** Fails unless the database answers and has our schema. */
     ping: () => database.query('SELECT 1 FROM organizations LIMIT 1'),
     close: () => database.prisma.$disconnect(),

@@ -1,0 +1,68 @@
+import { createHmac } from 'node:crypto';
+import { retryAfterMs, type Egress, type EgressOutcome } from '#egress';
+import { cleanText } from '#json';
+import type { Vault } from '#runtime';
+import { webhookSecretPlace, type AttemptReport, type ClaimedDelivery, type WebhookTarget } from '#store';
+
+/** For the whole exchange, so that a reply which drips cannot keep its slot. */
+const DEADLINE_MS = 15_000;
+/** More than is kept: cutting a reply short costs the connection. */
+const MAX_REPLY_BYTES = 64 * 1024;
+const EXCERPT_BYTES = 1024;
+
+export interface Sent {
+  report: AttemptReport;
+  retryAfterMs?: number;
+}
+
+export type Send = (delivery: ClaimedDelivery) => Promise<Sent>;
+
+/** The status alone decides: a receiver that said 200 and then stalled has the event. */
+function readOutcome(outcome: EgressOutcome): Omit<AttemptReport, 'startedAt' | 'durationMs'> {
+  const status = 'status' in outcome ? outcome.status : undefined;
+  const fault = outcome.kind === 'reply' ? `The endpoint answered ${outcome.status}` : cleanText(outcome.message);
+  return {
+    responseStatus: status,
+    responseExcerpt: outcome.kind === 'reply' ? cleanText(outcome.body.toString('utf8', 0, EXCERPT_BYTES)) : undefined,
+    error: status !== undefined && status >= 200 && status < 300 ? undefined : fault,
+  };
+}
+
+/** Sends to one target, signed as Standard Webhooks specifies. */
+export function senderFor(target: WebhookTarget, { egress, vault }: { egress: Egress; vault: Vault }): Send {
+  let keys: Buffer[];
+  try {
+    const secrets = target.sealedSecrets.map((sealed) => vault.open(sealed, webhookSecretPlace(target)));
+    keys = secrets.map((secret) => Buffer.from(secret.replace('whsec_', ''), 'base64'));
+  } catch (cause) {
+    // Told as a failed attempt, where the endpoint's owner will look for it.
+    const error = `The signing secret cannot be read; rotate it with no overlap (${String(cause)})`;
+    return () => Promise.resolve({ report: { startedAt: new Date(), durationMs: 0, error } });
+  }
+
+  return async ({ eventId, body: text }) => {
+    const startedAt = new Date();
+    const timestamp = String(Math.floor(startedAt.getTime() / 1000));
+    const body = Buffer.from(text);
+    const sign = (key: Buffer) =>
+      `v1,${createHmac('sha256', key).update(`${eventId}.${timestamp}.`).update(body).digest('base64')}`;
+    const outcome = await egress.request({
+      url: target.url,
+      method: 'POST',
+      headers: {
+        'content-type': 'application/json',
+        'webhook-id': eventId,
+        'webhook-timestamp': timestamp,
+        'webhook-signature': keys.map(sign).join(' '),
+      },
+      body,
+      timeoutMs: DEADLINE_MS,
+      maxReplyBytes: MAX_REPLY_BYTES,
+    });
+    const now = new Date();
+    return {
+      report: { startedAt, durationMs: now.getTime() - startedAt.getTime(), ...readOutcome(outcome) },
+      retryAfterMs: outcome.kind === 'reply' ? retryAfterMs(outcome.headers['retry-after'], now) : undefined,
+    };
+  };
+}
