@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { Binding } from '#configuration';
 import {
+  expire,
   giveUp,
   nextStep,
   recordAnswer,
@@ -48,6 +49,8 @@ export class Attempts {
     if (!(await this.awaitRate(intent, binding))) return undefined;
     const link = await linkToProvider(this.platform, intent, binding);
     const now = new Date();
+    // The approval may have lapsed during the wait for a turn.
+    if (expire(intent, now)) return 'outdated';
     const step = nextStep(intent.execution, link.route, clearance.cleared, now);
     if (step === 'look_up') return this.lookUp(intent, link);
     if (step === 'send' && clearance.cleared) {
@@ -94,8 +97,14 @@ export class Attempts {
       return undefined;
     }
     const sendBy = intent.execution ? resendDeadline(intent.execution, route) : Infinity;
-    const answer = await link.send(() => lease.isHeld() && Date.now() < sendBy);
+    const fence = { closed: false };
+    const answer = await link.send(() => {
+      fence.closed ||= !lease.isHeld() || Date.now() >= sendBy;
+      return !fence.closed;
+    });
     await this.record(intent.id, started.after, { lease: lease.token, answer, route });
+    // Our own stall says nothing of the provider.
+    if (fence.closed) return undefined;
     return answer.kind === 'succeeded' || answer.kind === 'rejected' ? 'up' : 'down';
   }
 

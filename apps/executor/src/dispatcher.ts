@@ -18,7 +18,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   /** Intents that are being worked on or wait in a lane, and whether each was nudged again meanwhile. */
   private readonly accepted = new Map<string, { nudgedAgain: boolean }>();
   private readonly working = new Set<Promise<void>>();
-  private readonly lanes = new Map<string, Lane>();
+  private readonly lanes = new Map<string, { lane: Lane; organizationId: string; reviewedUnder: number }>();
 
   constructor(
     private readonly platform: Platform,
@@ -27,7 +27,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
 
   onApplicationBootstrap(): void {
     startSweeper(this.platform, 'The sweep for stalled executions', async () => {
-      for (const [key, lane] of this.lanes) if (lane.idle) this.lanes.delete(key);
+      await this.reviewLanes();
       await nudgeOverdue(this.platform, ['APPROVED', 'EXECUTING']);
     });
   }
@@ -40,6 +40,18 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   @EventPattern(JOBS.execute)
   execute(@Payload() job: NudgeJob): void {
     for (const { id } of job.nudges) this.accept(id);
+  }
+
+  /** After a change of configuration, those who wait are planned afresh: their binding may have been mended. */
+  private async reviewLanes(): Promise<void> {
+    for (const [key, entry] of this.lanes) {
+      if (entry.lane.idle) this.lanes.delete(key);
+      if (!entry.lane.hasWaiting) continue;
+      const { version } = await this.platform.configurations.recent(entry.organizationId);
+      if (version <= entry.reviewedUnder) continue;
+      entry.reviewedUnder = version;
+      for (const id of entry.lane.dismissWaiting()) this.start(id);
+    }
   }
 
   private accept(id: string): void {
@@ -112,12 +124,16 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
     return giveUp(intent, clearance.cleared ? undefined : clearance.reason, now);
   }
 
-  private laneFor({ organizationId }: StoredIntent, binding: Binding): Lane {
+  private laneFor({ organizationId, currentConfigVersion }: StoredIntent, binding: Binding): Lane {
     // A binding that points somewhere new starts with a closed circuit.
     const key = `${organizationId}/${binding.key}/${binding.targetDigest}`;
-    const lane = this.lanes.get(key) ?? new Lane(binding, (id, slot) => this.start(id, slot));
-    this.lanes.set(key, lane);
-    lane.rules = binding;
-    return lane;
+    const entry = this.lanes.get(key) ?? {
+      lane: new Lane(binding, (id, slot) => this.start(id, slot)),
+      organizationId,
+      reviewedUnder: currentConfigVersion,
+    };
+    this.lanes.set(key, entry);
+    entry.lane.rules = binding;
+    return entry.lane;
   }
 }

@@ -25,6 +25,17 @@ export class Lane {
     return this.running === 0 && this.waiting.size === 0 && this.failuresInARow === 0;
   }
 
+  get hasWaiting(): boolean {
+    return this.waiting.size > 0;
+  }
+
+  /** Hands back those who wait, in order. None of them is resumed. */
+  dismissWaiting(): string[] {
+    const ids = [...this.waiting];
+    this.waiting.clear();
+    return ids;
+  }
+
   /** True if the intent has a slot now. Otherwise `resume` is called once it has one. */
   enter(id: string): boolean {
     if (this.waiting.size === 0 && this.hasRoom()) {

@@ -1,5 +1,5 @@
 import type { Attempt, Execution, Intent, Judgement } from './intent.js';
-import { absenceProvenFrom, backoffMs, nextStep, type Route } from './next-step.js';
+import { absenceProvenFrom, backoffMs, nextStep, resendDeadline, type Route } from './next-step.js';
 import type { AttemptAnswer, LookUpAnswer } from './provider-answer.js';
 import { failed, failedWithoutEffect, noteLateAnswer, succeeded, UNKNOWN } from './settling.js';
 import { isFinal } from './states.js';
@@ -75,7 +75,9 @@ function afterAnswer(
   const { retry } = route;
   if (answer.kind === 'rejected') {
     const isCurrent = intent.execution?.inFlight !== null;
-    if (!inDoubt || (isCurrent && answer.onItsMerits)) return failed('failed_terminal', answer.code, answer.message);
+    // A provider that has forgotten the key may be refusing because the first attempt worked: "already refunded".
+    const speaksForAll = isCurrent && answer.onItsMerits && now.getTime() < resendDeadline(execution, route);
+    if (!inDoubt || speaksForAll) return failed('failed_terminal', answer.code, answer.message);
   }
   if (intent.state === 'OUTCOME_UNKNOWN') return inDoubt ? {} : failedWithoutEffect(execution);
   const retryAfterMs = answer.kind === 'rejected' ? undefined : answer.retryAfterMs;
