@@ -1,5 +1,5 @@
 import { IsArray, IsNumber, IsObject, IsOptional, IsString, Length, Max, Min } from 'class-validator';
-import { isJsonObject, parseStrictJson, type JsonObject } from '#json';
+import { isJsonObject, parseStrictJson, type Json, type JsonObject } from '#json';
 import { ApiError, checkEnvelope, inspectEnvelope } from '#runtime';
 
 export interface CapabilityName {
@@ -38,24 +38,40 @@ export interface IntentRequest {
 }
 
 export function capabilityIdOf({ domain, action, entity }: CapabilityName): string {
-  return `${domain}.${action}.${entity}`.toLowerCase();
+  return [domain, action, entity].map((part) => part.trim().toLowerCase()).join('.');
+}
+
+/** Fields that cannot be strings, but that models often send as JSON in one. */
+type Unquotable = Record<string, { kind: string; fits: (value: Json) => boolean }>;
+
+const AN_OBJECT = { kind: 'an object', fits: isJsonObject };
+const IN_ENVELOPE: Unquotable = { parameters: AN_OBJECT, context: AN_OBJECT };
+const IN_CONTEXT: Unquotable = {
+  confidence: { kind: 'a number', fits: (value) => typeof value === 'number' },
+  alternativesConsidered: { kind: 'an array', fits: Array.isArray },
+};
+
+function unquote(written: JsonObject, unquotable: Unquotable, prefix = '') {
+  const repairs: IntentRequest['repairs'] = [];
+  const fields = { ...written };
+  for (const [field, { kind, fits }] of Object.entries(unquotable)) {
+    const text = fields[field];
+    const parsed = typeof text === 'string' ? parseStrictJson(text) : undefined;
+    if (!parsed?.ok || !fits(parsed.value)) continue;
+    fields[field] = parsed.value;
+    repairs.push({ field: prefix + field, repair: `converted from a string to ${kind}` });
+  }
+  return { fields, repairs };
 }
 
 export function readIntentRequest(body: JsonObject): IntentRequest {
-  const repairs: IntentRequest['repairs'] = [];
-  const fields = { ...body };
-  for (const field of ['parameters', 'context']) {
-    const text = fields[field];
-    const parsed = typeof text === 'string' ? parseStrictJson(text) : undefined;
-    if (!parsed?.ok || !isJsonObject(parsed.value)) continue;
-    fields[field] = parsed.value;
-    repairs.push({ field, repair: 'converted from a string to an object' });
-  }
-
-  const envelope = checkEnvelope(IntentEnvelope, fields);
+  const outer = unquote(body, IN_ENVELOPE);
+  const envelope = checkEnvelope(IntentEnvelope, outer.fields);
   const { version, parameters } = envelope;
-  const context = Object.fromEntries(Object.entries(envelope.context ?? {}).filter(([, value]) => value !== null));
+  const inner = unquote(envelope.context ?? {}, IN_CONTEXT, 'context.');
+  const context = Object.fromEntries(Object.entries(inner.fields).filter(([, value]) => value !== null));
   const issues = envelope.context ? inspectEnvelope(ContextEnvelope, context, 'context.').issues : [];
   if (issues.length > 0) throw ApiError.invalid('The context is not valid', issues);
+  const repairs = [...outer.repairs, ...inner.repairs];
   return { capability: capabilityIdOf(envelope), version, parameters, context, repairs };
 }

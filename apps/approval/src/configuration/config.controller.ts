@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { diffConfigurations } from '#configuration';
 import { ApiError, Caller, Platform, readQuery } from '#runtime';
 import { Needs, type Manager } from '../access/manager-access.js';
-import { compileDraft } from './draft.js';
+import { compileDraft, readDraft } from './draft.js';
 
 class ApplyQuery {
   @IsOptional() @IsIn(['true', 'false'], { message: 'Expected true or false' }) dryRun?: string;
@@ -44,8 +44,9 @@ export class ConfigController {
   ) {
     // An empty value is passed on, so that a bare `?dryRun` is refused instead of applying the document.
     const dryRun = readQuery(ApplyQuery, { ...query, ...(query.dryRun === '' && { dryRun: '?' }) }).dryRun === 'true';
-    const basedOn = versionOf(ifMatch);
-    const { document, warnings } = await compileDraft(this.platform, manager.organizationId, body ?? Buffer.alloc(0));
+    const draft = readDraft(body ?? Buffer.alloc(0));
+    const basedOn = ifMatch === undefined ? draft.basedOn : versionOf(ifMatch);
+    const { document, warnings } = await compileDraft(this.platform, manager.organizationId, draft.source);
     const current = await this.current(manager);
     if (basedOn !== undefined && basedOn !== current.version) throw outdated();
     const changes = diffConfigurations(current.document, document);

@@ -1,17 +1,42 @@
-import { compileConfiguration, readConfiguration, type Configuration } from '#configuration';
+import { compileConfiguration, readConfiguration, type Configuration, type ConfigurationSource } from '#configuration';
 import { CONNECTORS } from '#connectors';
+import { isJsonObject } from '#json';
 import { ApiError, type Platform } from '#runtime';
 
-/** Reads and checks a whole document, JSON or YAML, without saving it. */
+export interface Draft {
+  source: ConfigurationSource;
+  /** The version that the author read, where the body names one. */
+  basedOn?: number;
+}
+
+/** Takes the document itself, JSON or YAML, or the `{version, config}` in which it was read. */
+export function readDraft(bytes: Uint8Array): Draft {
+  const read = readConfiguration(bytes);
+  if (!read.ok) throw ApiError.invalid('The configuration cannot be read', read.issues);
+  const { config, version, ...others } = read.value.document;
+  if (config === undefined) return { source: read.value };
+
+  const refusal = (fields: string[], message: string) =>
+    ApiError.invalid(
+      'The configuration cannot be read',
+      fields.slice(0, 20).map((field) => ({ field, message })),
+    );
+  if (Object.keys(others).length > 0) throw refusal(Object.keys(others), 'must be inside "config"');
+  if (!isJsonObject(config)) throw refusal(['config'], 'must be a mapping with keys such as agents and bindings');
+  const source = { document: config, lineOf: (field: string) => read.value.lineOf?.(`config.${field}`) };
+  if (version === undefined) return { source };
+  if (typeof version === 'number' && Number.isInteger(version) && version >= 0) return { source, basedOn: version };
+  throw refusal(['version'], 'must be the version from GET /manage/v1/config');
+}
+
+/** Checks a whole document without saving it. */
 export async function compileDraft(
   { store }: Platform,
   organizationId: string,
-  bytes: Uint8Array,
+  source: ConfigurationSource,
 ): Promise<Configuration> {
-  const source = readConfiguration(bytes);
-  if (!source.ok) throw ApiError.invalid('The configuration cannot be read', source.issues);
   const credentialNames = new Set((await store.credentials.list(organizationId)).map(({ name }) => name));
-  const compiled = compileConfiguration(source.value, { connectors: CONNECTORS, credentialNames });
+  const compiled = compileConfiguration(source, { connectors: CONNECTORS, credentialNames });
   if (!compiled.ok) throw ApiError.invalid('The configuration is not valid, so nothing was changed', compiled.issues);
   return compiled.value;
 }

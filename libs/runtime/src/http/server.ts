@@ -6,6 +6,7 @@ import { MAX_BODY_BYTES, sendError } from './error-filter.js';
 
 const RECEIVE_TIMEOUT_MS = 60_000;
 const IDLE_CHECK_MS = 50;
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+ *(;|$)/;
 
 export function createHttpAdapter({ log, draining }: Platform): FastifyAdapter {
   const adapter = new FastifyAdapter({
@@ -20,6 +21,8 @@ export function createHttpAdapter({ log, draining }: Platform): FastifyAdapter {
   server.removeAllContentTypeParsers();
   server.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
   server.addHook('onRequest', (request, reply, done) => {
+    // Fastify would answer 415 to a label that it cannot parse, such as "json".
+    if (!MEDIA_TYPE.test(request.headers['content-type'] ?? '')) delete request.raw.headers['content-type'];
     void reply.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
     if (!draining.signal.aborted || request.url === '/readyz' || request.url === '/healthz') return done();
     const refusal = ApiError.retryLater(503, 'UNAVAILABLE', 'This replica is stopping. Send the request again.', 0);
