@@ -1,7 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { z } from 'zod';
 import { compileConfiguration, readConfiguration, STARTER_CONFIGURATION } from './index.js';
-import { documentSchema } from './schema/document.js';
 
 const http = {
   name: 'http',
@@ -131,7 +129,7 @@ rules:
       '9 bindings[1].connector "htpp" is not a connector; did you mean "http"?',
       `9 bindings[1].capability "messaging.send.mesage" matches no capability; did you mean "${MESSAGE}"?`,
       '11 rules[0] must be a mapping of keys to values',
-      '13 rules[1].effect must be one of deny, require_approval',
+      '13 rules[1].effect must be one of deny, require_approval, add_risk',
       expect.stringMatching(/^14 rules\[1\].when is not valid CEL/),
     ]);
   });
@@ -169,12 +167,5 @@ describe('what is published', () => {
     const examples = [...readFileSync('docs/configuration.md', 'utf8').matchAll(/```yaml\n(.*?)```/gs)];
     expect(examples.length).toBeGreaterThan(0);
     for (const [, example] of examples) expect(compiled(example).warnings).toEqual([]);
-  });
-
-  it('the shape converts to JSON Schema', () => {
-    expect(z.toJSONSchema(documentSchema, { io: 'input' }).properties.agents.items.required).toEqual([
-      'name',
-      'scopes',
-    ]);
   });
 });

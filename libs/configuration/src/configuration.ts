@@ -1,10 +1,11 @@
-import { matchesCapability, type Capability } from '#catalog';
+import { type Capability } from '#catalog';
 import { checkStorable, type Checked, type Issue, type JsonObject } from '#json';
 import { compilePolicy, type Policy, type RuleDefinition } from '#policy';
-import { compileBindings, matchesNothing, type Binding, type BindingConnector } from './bindings.js';
+import { compileBindings, type Binding, type BindingConnector } from './bindings.js';
 import { compileCatalog } from './capabilities.js';
 import { entriesOf, identityOf, reportDuplicates } from './entries.js';
-import { didYouMean, Findings, type Path } from './findings.js';
+import { didYouMean, Findings } from './findings.js';
+import { checkPolicy } from './policy-checks.js';
 import type { Agent } from './schema/agents.js';
 import type { Approvals } from './schema/approvals.js';
 import { checkShape, type Sections } from './shape.js';
@@ -17,6 +18,8 @@ export interface Configuration {
   agents: ReadonlyMap<string, Agent>;
   approvals: Approvals;
   policy: Policy;
+  /** Of limits and budgets. */
+  meterIds: string[];
   /** Built-in and own, bound or not; sorted. */
   capabilityIds: string[];
   /** Ascending; empty for an unknown id. */
@@ -53,13 +56,16 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
     findings,
   });
   const agents = sections.agents.filter((agent) => agent !== undefined);
-  const policy = compilePolicy({ agents, rules: sections.rules.map((rule) => rule ?? REFUSED_RULE) });
+  const limits = sections.limits.filter((limit) => limit !== undefined);
+  const budgets = sections.budgets.filter((budget) => budget !== undefined);
+  const rules = sections.rules.map((rule) => rule ?? REFUSED_RULE);
+  const policy = compilePolicy({ agents, rules, limits, budgets, risk: sections.risk });
   if (!policy.ok) findings.adopt([], policy.issues);
+  checkPolicy(sections, { catalog, declaredIds, bindings, findings });
   if (!policy.ok || findings.mistakes.length > 0) {
     return { ok: false, issues: findings.mistakes.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) };
   }
 
-  warnOfIdlePatterns(sections, declaredIds, findings);
   if (options.credentialNames) warnOfMissingCredentials(sections, options.credentialNames, findings);
   return {
     ok: true,
@@ -69,19 +75,12 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
       agents: new Map(agents.map((agent) => [agent.name, agent])),
       approvals: sections.approvals,
       policy: policy.value,
+      meterIds: [...limits, ...budgets].map(({ id }) => id),
       capabilityIds: declaredIds,
       versionsOf: (id) => catalog.get(id) ?? [],
       bindingFor: (id, version) => bindings.get(id)?.get(version),
     },
   };
-}
-
-function warnOfIdlePatterns({ agents, rules }: Sections, ids: string[], findings: Findings): void {
-  const check = (path: Path, pattern = '*') => {
-    if (!ids.some((id) => matchesCapability(pattern, id))) findings.warning(path, matchesNothing(pattern, ids));
-  };
-  agents.forEach((agent, index) => agent?.scopes.forEach((scope, at) => check(['agents', index, 'scopes', at], scope)));
-  rules.forEach((rule, index) => check(['rules', index, 'capability'], rule?.capability));
 }
 
 function warnOfMissingCredentials({ bindings }: Sections, stored: ReadonlySet<string>, findings: Findings): void {

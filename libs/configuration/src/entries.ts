@@ -16,14 +16,16 @@ export function identityOf(entry: Json, keys: readonly string[]): string | undef
 }
 
 export function reportDuplicates(document: JsonObject, findings: Findings): void {
+  // A verdict names any of these as its `ruleId`, so they share one set of ids.
+  const policyIds = new Map<string, string>();
   for (const [section, keys] of ENTRY_KEYS) {
-    const firstIndexes = new Map<string, number>();
+    const places = ['rules', 'limits', 'budgets'].includes(section) ? policyIds : new Map<string, string>();
     entriesOf(document, section).forEach((entry, index) => {
       const identity = identityOf(entry, keys);
       if (identity === undefined) return;
-      const first = firstIndexes.get(identity);
-      if (first === undefined) firstIndexes.set(identity, index);
-      else findings.mistake([section, index, keys[0]], `"${identity}" is already in ${fieldPath([section, first])}`);
+      const first = places.get(identity);
+      if (first === undefined) places.set(identity, fieldPath([section, index]));
+      else findings.mistake([section, index, keys[0]], `"${identity}" is already in ${first}`);
     });
   }
 }

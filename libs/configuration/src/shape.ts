@@ -5,8 +5,11 @@ import { didYouMean, type Findings, type Path } from './findings.js';
 import { agentSchema } from './schema/agents.js';
 import { approvalsSchema } from './schema/approvals.js';
 import { bindingSchema } from './schema/bindings.js';
+import { budgetSchema } from './schema/budgets.js';
 import { capabilitySchema } from './schema/capabilities.js';
 import { documentSchema } from './schema/document.js';
+import { limitSchema } from './schema/limits.js';
+import { riskSchema } from './schema/risk.js';
 import { ruleSchema } from './schema/rules.js';
 
 /** Entries keep their positions; one that is too broken to check further is `undefined`. */
@@ -28,9 +31,8 @@ const TYPE_NAMES: Record<string, string> = {
 /** Reports every mistake of shape, and returns what is sound, so that mistakes of meaning are listed with them. */
 export function checkShape(written: JsonObject, findings: Findings): Sections {
   const document = pruneObject(documentSchema, written, [], findings);
-  const parsed = documentSchema.safeParse(document, { error: wording });
-  if (parsed.success) return parsed.data;
-  for (const issue of parsed.error.issues) findings.mistake(issue.path as Path, issue.message);
+  const parsed = parsePruned(documentSchema, document, findings);
+  if (parsed) return parsed;
 
   const sound = <Schema extends z.ZodObject>(section: string, schema: Schema, standIns: JsonObject = {}) =>
     entriesOf(document, section).map((entry) => soundPart(schema, entry, standIns));
@@ -42,8 +44,22 @@ export function checkShape(written: JsonObject, findings: Findings): Sections {
     }),
     bindings: sound('bindings', bindingSchema),
     rules: sound('rules', ruleSchema, { id: 'missing', effect: 'deny', reason: 'missing' }),
+    limits: sound('limits', limitSchema),
+    budgets: sound('budgets', budgetSchema),
+    risk: riskSchema.parse({}),
     approvals: approvalsSchema.parse({}),
   };
+}
+
+/** Reads another kind of file with the same leniency and wording. */
+export function parseShape<Schema extends z.ZodObject>(schema: Schema, written: JsonObject, findings: Findings) {
+  return parsePruned(schema, pruneObject(schema, written, [], findings), findings);
+}
+
+function parsePruned<Schema extends z.ZodObject>(schema: Schema, document: JsonObject, findings: Findings) {
+  const parsed = schema.safeParse(document, { error: wording });
+  for (const issue of parsed.error?.issues ?? []) findings.mistake(issue.path as Path, issue.message);
+  return parsed.data;
 }
 
 /** Stand-ins fill required fields that later checks do not read. The document is refused in any case. */

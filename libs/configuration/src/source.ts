@@ -10,8 +10,18 @@ export interface ConfigurationSource {
 
 const MAX_BYTES = 4 * 1024 * 1024;
 
-/** JSON is read as the YAML that it also is, so both get the same checks and line numbers. */
 export function readConfiguration(bytes: Uint8Array): Checked<ConfigurationSource> {
+  return readMapping(bytes, {
+    empty: 'The document is empty. To remove the whole configuration, send {}',
+    notAMapping: 'The document must be a mapping with keys such as agents and bindings',
+  });
+}
+
+/** JSON is read as the YAML that it also is, so both get the same checks and line numbers. */
+export function readMapping(
+  bytes: Uint8Array,
+  refusals: { empty: string; notAMapping: string },
+): Checked<ConfigurationSource> {
   if (bytes.length > MAX_BYTES) return refuse('The document is larger than 4 MiB');
   const text = decodeText(bytes);
   if (!text.ok) return text;
@@ -38,8 +48,8 @@ export function readConfiguration(bytes: Uint8Array): Checked<ConfigurationSourc
   const reader = new YamlReader(lineAt);
   const document = reader.read(first?.contents ?? null, []);
   if (reader.issues.length > 0) return { ok: false, issues: reader.issues };
-  if (document === null) return refuse('The document is empty. To remove the whole configuration, send {}');
-  if (!isJsonObject(document)) return refuse('The document must be a mapping with keys such as agents and bindings', 1);
+  if (document === null) return refuse(refusals.empty);
+  if (!isJsonObject(document)) return refuse(refusals.notAMapping, 1);
   const { lines } = reader;
   return { ok: true, value: { document, lineOf: (field) => nearestLine(lines, field) } };
 }

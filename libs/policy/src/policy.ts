@@ -1,57 +1,129 @@
-import type { Checked, JsonObject } from '#json';
-import { variablesOf, type Variables } from './cel/variables.js';
+import type { Checked } from '#json';
+import { Budget, judgeBudgets, type BudgetDefinition } from './budget.js';
+import { forgetScans } from './cel/helpers.js';
+import { variablesOf, withRisk, type Variables } from './cel/variables.js';
+import { Hearing } from './hearing.js';
 import { admit, type AgentIdentity } from './identity.js';
-import { compileRules, type Rule, type RuleDefinition } from './rule.js';
-import type { Finding, Subject, Verdict } from './verdict.js';
+import { countMeterOf, judgeLimits, limitsOn, type LimitDefinition } from './limit.js';
+import type { Meter, ScopedBudgetMeter, Usage } from './meter.js';
+import { inherentRisk, judgeRisk, type RiskDefinition } from './risk.js';
+import { applyRules, compileRules, type RuleDefinition, type RuleIndex } from './rule.js';
+import { AXES, type Axis, type Subject, type Verdict } from './verdict.js';
 
 export interface PolicyDefinition {
   agents: readonly AgentIdentity[];
   rules: readonly RuleDefinition[];
+  limits?: readonly LimitDefinition[];
+  budgets?: readonly BudgetDefinition[];
+  risk?: RiskDefinition;
 }
 
 export interface Policy {
-  /** Never throws: a fault is a denial. */
-  evaluate(subject: Subject): Verdict;
+  /**
+   * Never throws: a fault is a denial, and so is a meter that `usage` lacks. `'unmetered'` skips counts and balances
+   * and charges nothing. With `timerMs`, a monotonic timer, the trace has the time that each axis took.
+   */
+  evaluate(subject: Subject, usage?: Usage | 'unmetered', timerMs?: () => number): Verdict;
+  /** The meters whose usage `evaluate` needs. */
+  metersFor(subject: Subject): Meter[];
+  /** The budgets that bind an agent, or all of them. */
+  budgetMetersOf(agent: string | undefined, now: Date): ScopedBudgetMeter[];
   /** Whether the agent exists, is enabled and has the capability in scope. */
   admits(agentName: string, capabilityId: string): boolean;
 }
 
+const NO_USAGE: Usage = new Map();
+
 export function compilePolicy(definition: PolicyDefinition): Checked<Policy> {
   const rules = compileRules(definition.rules);
-  if (!rules.ok) return rules;
-  const agents = new Map(definition.agents.map((agent) => [agent.name, agent]));
-
-  const evaluate = (subject: Subject): Verdict => {
-    const admission = admit(agents, subject.agent, subject.capability.id);
-    if (!admission.admitted) return denied({ axis: 'identity', reason: admission.reason }, { refused: admission.code });
-    let variables: Variables | undefined;
-    const lazyVariables = () => (variables ??= variablesOf(subject, admission.agent));
-    return applyRules(rules.value(subject.capability.id), lazyVariables, admission.scope);
-  };
-  return { ok: true, value: { evaluate, admits: (name, capabilityId) => admit(agents, name, capabilityId).admitted } };
+  return rules.ok ? { ok: true, value: new CompiledPolicy(definition, rules.value) } : rules;
 }
 
-function applyRules(rules: readonly Rule[], variables: () => Variables, scope: string): Verdict {
-  const deferrals: Finding[] = [];
-  const matched: JsonObject[] = [];
-  const trace = { scope, rulesEvaluated: 0, matched };
-  for (const { id: ruleId, axis, effect, reason, holds } of rules) {
-    trace.rulesEvaluated += 1;
-    const answer = holds(variables);
-    if (answer === false) continue;
-    if (answer !== true) {
-      return denied(
-        { axis, ruleId, reason: `Rule "${ruleId}" could not be evaluated: ${answer.cause}` },
-        { ...trace, fault: { ruleId, axis, code: answer.code } },
-      );
-    }
-    matched.push({ ruleId, axis, effect });
-    if (effect === 'deny') return denied({ axis, ruleId, reason }, trace);
-    deferrals.push({ axis, ruleId, reason });
+class CompiledPolicy implements Policy {
+  private readonly agents: ReadonlyMap<string, AgentIdentity>;
+  private readonly limits: readonly LimitDefinition[];
+  private readonly budgets: readonly Budget[];
+  private readonly risk: RiskDefinition;
+
+  constructor(
+    { agents, limits = [], budgets = [], risk = {} }: PolicyDefinition,
+    private readonly rulesFor: RuleIndex,
+  ) {
+    this.agents = new Map(agents.map((agent) => [agent.name, agent]));
+    this.limits = limits;
+    this.budgets = budgets.map((budget) => new Budget(budget));
+    this.risk = risk;
   }
-  return { effect: deferrals.length > 0 ? 'defer' : 'allow', deferrals, trace };
+
+  admits(agentName: string, capabilityId: string): boolean {
+    return admit(this.agents, agentName, capabilityId).admitted;
+  }
+
+  metersFor(subject: Subject): Meter[] {
+    if (this.limits.length === 0 && this.budgets.length === 0) return [];
+    const admission = admit(this.agents, subject.agent, subject.capability.id);
+    if (!admission.admitted) return [];
+    const limits = limitsOn(this.limits, admission.agent, subject.capability.id);
+    const budgets = this.budgets.filter((budget) => budget.covers(subject) && budget.isInCurrencyOf(subject));
+    return [
+      ...limits.map((limit) => countMeterOf(limit, subject.agent)),
+      ...budgets.map((budget) => budget.meterOf(subject.agent, subject.now)),
+    ];
+  }
+
+  budgetMetersOf(agent: string | undefined, now: Date): ScopedBudgetMeter[] {
+    const agents = agent === undefined ? [...this.agents.keys()] : [agent];
+    return this.budgets
+      .filter((budget) => agent === undefined || budget.binds(agent))
+      .flatMap((budget) => budget.scopedMetersOf(agents, now));
+  }
+
+  evaluate(subject: Subject, usage: Usage | 'unmetered' = NO_USAGE, timerMs?: () => number): Verdict {
+    const { id } = subject.capability;
+    const admission = admit(this.agents, subject.agent, id);
+    const hearing = new Hearing(admission.admitted ? { scope: admission.scope } : { refused: admission.code });
+    if (!admission.admitted) {
+      hearing.denial = { axis: 'identity', reason: admission.reason };
+      return hearing.verdict();
+    }
+
+    const { agent } = admission;
+    const lap = timerMs && stopwatch(timerMs, hearing);
+    let variables: Variables | undefined;
+    const lazyVariables = () => (variables ??= variablesOf(subject, agent, hearing.risk));
+    let axis: Axis = 'risk';
+    try {
+      // The score comes first, since the rules of every axis can read it.
+      const rules = this.rulesFor(id);
+      hearing.risk = inherentRisk(subject, this.risk);
+      applyRules(rules.scoring, lazyVariables, subject.now, hearing);
+      variables &&= withRisk(variables, hearing.risk);
+      lap?.(axis);
+      for (axis of AXES) {
+        if (hearing.denial) break;
+        if (axis === 'identity' && usage !== 'unmetered') {
+          judgeLimits(limitsOn(this.limits, agent, id), agent.name, usage, hearing);
+        }
+        if (axis === 'fiscal') judgeBudgets(this.budgets, subject, usage, hearing);
+        if (axis === 'risk') judgeRisk(this.risk, id, hearing);
+        applyRules(rules[axis], lazyVariables, subject.now, hearing);
+        lap?.(axis);
+      }
+    } catch {
+      hearing.fail({ axis, reason: 'Policy could not be evaluated for this intent' }, 'evaluation_error');
+    }
+    forgetScans();
+    return hearing.verdict();
+  }
 }
 
-function denied(denial: Finding, trace: JsonObject): Verdict {
-  return { effect: 'deny', denial, deferrals: [], trace };
+function stopwatch(timerMs: () => number, hearing: Hearing): (axis: Axis) => void {
+  const microseconds: Record<string, number> = {};
+  hearing.trace.microseconds = microseconds;
+  let lastMs = timerMs();
+  return (axis) => {
+    const nowMs = timerMs();
+    microseconds[axis] = (microseconds[axis] ?? 0) + Math.round((nowMs - lastMs) * 1000);
+    lastMs = nowMs;
+  };
 }

@@ -1,9 +1,13 @@
 import { matchesCapability } from '#catalog';
 import { fieldPath, type Checked, type Issue } from '#json';
+import { compileWindow, type TimeWindow } from './calendar.js';
 import { compileCondition, type Condition } from './cel/condition.js';
-import { AXES, type Axis } from './verdict.js';
+import type { Variables } from './cel/variables.js';
+import type { Hearing } from './hearing.js';
+import { raised } from './risk.js';
+import { OBJECTIONS, type Axis } from './verdict.js';
 
-export const RULE_EFFECTS = ['deny', 'require_approval'] as const;
+export const RULE_EFFECTS = [...OBJECTIONS, 'add_risk'] as const;
 
 export interface RuleDefinition {
   id: string;
@@ -12,16 +16,23 @@ export interface RuleDefinition {
   capability?: string;
   /** CEL; absent means always. */
   when?: string;
+  during?: TimeWindow;
+  outside?: TimeWindow;
   effect: (typeof RULE_EFFECTS)[number];
+  /** What `add_risk` adds. */
+  risk?: number;
+  mode?: 'enforce' | 'shadow';
   reason: string;
 }
 
-export interface Rule extends RuleDefinition {
+interface Rule {
+  definition: RuleDefinition;
+  isInForce: ((now: Date) => boolean) | undefined;
   holds: Condition;
 }
 
-/** The rules that apply to a capability: by axis, then as written. */
-export type RuleIndex = (capabilityId: string) => readonly Rule[];
+/** The rules that apply to a capability, as written: those that add to the score, and the others by axis. */
+export type RuleIndex = (capabilityId: string) => Record<Axis | 'scoring', readonly Rule[]>;
 
 const ALWAYS: Checked<Condition> = { ok: true, value: () => true };
 
@@ -31,20 +42,54 @@ export function compileRules(definitions: readonly RuleDefinition[]): Checked<Ru
   definitions.forEach((definition, index) => {
     const field = fieldPath(['rules', index, 'when']);
     const condition = definition.when === undefined ? ALWAYS : compileCondition(definition.when, field);
-    if (condition.ok) rules.push({ ...definition, holds: condition.value });
+    if (condition.ok) rules.push({ definition, isInForce: scheduleOf(definition), holds: condition.value });
     else issues.push(...condition.issues);
   });
   return issues.length > 0 ? { ok: false, issues } : { ok: true, value: indexByCapability(rules) };
 }
 
+export function applyRules(rules: readonly Rule[], variables: () => Variables, now: Date, hearing: Hearing): void {
+  for (const { definition, isInForce, holds } of rules) {
+    if (hearing.denial) return;
+    hearing.rulesEvaluated += 1;
+    const answer = (isInForce === undefined || isInForce(now)) && holds(variables);
+    if (answer === false) continue;
+
+    const { id: ruleId, effect, reason, mode, risk = 0 } = definition;
+    const axis = effect === 'add_risk' ? 'risk' : definition.axis;
+    const match = { ruleId, axis, effect, ...(effect === 'add_risk' && { risk }) };
+    if (mode === 'shadow') {
+      hearing.shadow.push(answer === true ? match : { ruleId, axis, effect: 'deny', fault: answer.code });
+    } else if (answer !== true) {
+      hearing.fail({ axis, ruleId, reason: `Rule "${ruleId}" could not be evaluated: ${answer.cause}` }, answer.code);
+    } else if (effect === 'add_risk') {
+      hearing.matched.push(match);
+      hearing.risk = raised(hearing.risk, risk);
+    } else {
+      hearing.object({ axis, ruleId, reason }, effect);
+    }
+  }
+}
+
+function scheduleOf({ during, outside }: RuleDefinition): Rule['isInForce'] {
+  if (!during && !outside) return undefined;
+  const isWithin = during ? compileWindow(during) : () => true;
+  const isExempt = outside ? compileWindow(outside) : () => false;
+  return (now) => isWithin(now) && !isExempt(now);
+}
+
 function indexByCapability(rules: Rule[]): RuleIndex {
-  const ordered = AXES.flatMap((axis) => rules.filter((rule) => rule.axis === axis));
   // Only resolved capabilities are judged, so this grows no larger than the catalog.
-  const index = new Map<string, Rule[]>();
+  const index = new Map<string, Record<Axis | 'scoring', Rule[]>>();
   return (capabilityId) => {
     let applicable = index.get(capabilityId);
     if (!applicable) {
-      applicable = ordered.filter((rule) => matchesCapability(rule.capability ?? '*', capabilityId));
+      applicable = { scoring: [], identity: [], semantic: [], fiscal: [], risk: [] };
+      for (const rule of rules) {
+        const { capability = '*', effect, axis } = rule.definition;
+        if (matchesCapability(capability, capabilityId))
+          applicable[effect === 'add_risk' ? 'scoring' : axis].push(rule);
+      }
       index.set(capabilityId, applicable);
     }
     return applicable;

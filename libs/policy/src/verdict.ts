@@ -1,9 +1,13 @@
 import type { CapabilityDefinition } from '#catalog';
 import type { JsonObject } from '#json';
+import type { BudgetStanding, Charge } from './meter.js';
 
 /** In the order in which they judge. */
 export const AXES = ['identity', 'semantic', 'fiscal', 'risk'] as const;
 export type Axis = (typeof AXES)[number];
+
+export const OBJECTIONS = ['deny', 'require_approval'] as const;
+export type Objection = (typeof OBJECTIONS)[number];
 
 export interface Subject {
   /** The agent's name. */
@@ -18,9 +22,19 @@ export interface Subject {
 /** Why an intent is denied or deferred. A type, not an interface, so that it can be stored as JSON. */
 export type Finding = { axis: Axis; reason: string; ruleId?: string };
 
+/** The score is the sum of the parts, up to 1. */
+export type Risk = {
+  score: number;
+  parts: { reversibility: number; visibility: number; value: number; confidence: number; rules: number };
+};
+
 export type Verdict = {
   /** Empty unless the effect is `defer`. */
   deferrals: Finding[];
+  /** What to reserve before the intent goes on. Empty on a denial. */
+  charges: Charge[];
+  risk: Risk;
+  budgets: BudgetStanding[];
   /** Kept for ever, so it never holds a value that the agent sent. */
   trace: JsonObject;
 } & ({ effect: 'allow' | 'defer'; denial?: undefined } | { effect: 'deny'; denial: Finding });

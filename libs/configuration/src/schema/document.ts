@@ -2,7 +2,10 @@ import { z } from 'zod';
 import { agentSchema } from './agents.js';
 import { approvalsSchema } from './approvals.js';
 import { bindingSchema } from './bindings.js';
+import { budgetSchema } from './budgets.js';
 import { capabilitySchema } from './capabilities.js';
+import { limitSchema } from './limits.js';
+import { riskSchema } from './risk.js';
 import { ruleSchema } from './rules.js';
 
 export const documentSchema = z.strictObject({
@@ -10,6 +13,9 @@ export const documentSchema = z.strictObject({
   capabilities: z.array(capabilitySchema).max(2000).default([]),
   bindings: z.array(bindingSchema).max(2000).default([]),
   rules: z.array(ruleSchema).max(10_000).default([]),
+  limits: z.array(limitSchema).max(1000).default([]),
+  budgets: z.array(budgetSchema).max(1000).default([]),
+  risk: riskSchema.prefault({}),
   approvals: approvalsSchema.prefault({}),
 });
 
@@ -19,4 +25,6 @@ export const ENTRY_KEYS: ReadonlyMap<string, readonly [string, ...string[]]> = n
   ['capabilities', ['id', 'version']],
   ['bindings', ['capability']],
   ['rules', ['id']],
+  ['limits', ['id']],
+  ['budgets', ['id']],
 ]);

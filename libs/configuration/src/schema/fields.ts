@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isCapabilityPattern } from '#catalog';
+import { isTimeZone } from '#policy';
 
 /** Names stand in URLs, logs and headers, so they are kept plain. */
 export const name = z
@@ -19,3 +20,9 @@ export const capabilityPattern = z
 export const jsonObject = z.record(z.string(), z.json());
 
 export const MAX_PERIOD_SECONDS = 365 * 86_400;
+
+export const currency = z
+  .string()
+  .regex(/^[A-Za-z0-9][A-Za-z0-9._:-]{0,127}$/, 'must be a currency code or token symbol such as USD');
+
+export const timeZone = z.string().refine(isTimeZone, 'must be an IANA time zone such as Europe/Berlin or UTC');

@@ -3,12 +3,12 @@ import { nearestName, type Checked } from '#json';
 import { environment, LINEAR_MATCHES, loosenMembership } from './environment.js';
 import { asWritten, faultOf, NOT_A_BOOLEAN, TOO_MUCH_WORK, type Fault } from './fault.js';
 import { compilePattern } from './regular-expression.js';
-import { walk } from './syntax-tree.js';
+import { shortcutOf, type Shortcut } from './shortcut.js';
+import { BINDING_MACROS, walk } from './syntax-tree.js';
 import { FIXED_FIELDS, VARIABLE_TYPES, type Variables } from './variables.js';
 import { isExhausted, meter, resetMeter } from './work-meter.js';
 
 const MAX_EXPRESSION_LENGTH = 8192;
-const BINDING_MACROS = new Set(['all', 'exists', 'exists_one', 'map', 'filter', 'bind']);
 
 /** Never throws. */
 export type Condition = (variables: () => Variables) => boolean | Fault;
@@ -28,6 +28,8 @@ export function compileCondition(expression: string, field: string): Checked<Con
     return refuse(error instanceof ParseError ? describe(error) : 'is nested too deeply');
   }
 
+  // Before the tree is rewritten below.
+  const shortcut = shortcutOf(program.ast);
   const visits = [...walk(program.ast)];
   const nodes = visits.map(({ node }) => node);
   const mistakes = [...nodes.flatMap(redirectMatches), ...unknownFields(nodes)];
@@ -38,13 +40,21 @@ export function compileCondition(expression: string, field: string): Checked<Con
   if (mistakes.length > 0) return refuse(...mistakes);
 
   visits.forEach(meter);
-  return { ok: true, value: (variables) => run(program, variables, expression) };
+  return { ok: true, value: (variables) => run(shortcut, program, variables, expression) };
 }
 
-function run(program: ParseResult, variables: () => Variables, expression: string): boolean | Fault {
+function run(
+  shortcut: Shortcut,
+  program: ParseResult,
+  variables: () => Variables,
+  expression: string,
+): boolean | Fault {
   resetMeter();
   let answer: boolean | Fault;
   try {
+    const quick = shortcut(variables());
+    if (typeof quick === 'boolean') return quick;
+    resetMeter();
     const result: unknown = program(variables());
     answer = typeof result === 'boolean' ? result : NOT_A_BOOLEAN;
   } catch (error) {
@@ -75,16 +85,18 @@ function unknownFields(nodes: ASTNode[]): string[] {
     const [owner, name] = node.args;
     if (owner.op !== 'id' || rebound.has(owner.args)) return [];
     const fields = FIXED_FIELDS.get(owner.args);
-    return !fields || fields.includes(name) ? [] : [`${owner.args} has no field "${name}"; ${hint(name, fields)}`];
+    return !fields || fields.includes(name)
+      ? []
+      : [`${owner.args} has no field "${name}" at character ${node.start + 1}; ${hint(name, fields)}`];
   });
 }
 
 function describe(error: Error & Partial<Pick<ParseError, 'summary' | 'code' | 'node' | 'range'>>): string {
   const name = error.node?.args;
-  if (error.code === 'unknown_variable' && typeof name === 'string') {
-    return `uses the unknown variable "${name}"; ${hint(name, Object.keys(VARIABLE_TYPES))}`;
-  }
   const position = error.range ? ` at character ${error.range.start + 1}` : '';
+  if (error.code === 'unknown_variable' && typeof name === 'string') {
+    return `uses the unknown variable "${name}"${position}; ${hint(name, Object.keys(VARIABLE_TYPES))}`;
+  }
   return `is not valid CEL${position}: ${asWritten(error.summary ?? error.message)}`;
 }
 

@@ -1,4 +1,5 @@
 import { Environment, type ASTNode } from '@marcbachmann/cel-js';
+import { containsCardNumber, containsKeyword, containsSecret, emailDomain, emailDomains } from './helpers.js';
 import { matchesInLinearTime } from './regular-expression.js';
 import { VARIABLE_TYPES } from './variables.js';
 
@@ -18,7 +19,12 @@ export const environment = new Environment({
   limits: { maxAstNodes: 2000, maxDepth: 64 },
 })
   .registerFunction(`string.${LINEAR_MATCHES}(string): bool`, matchesInLinearTime)
-  .registerFunction(`${LINEAR_MATCHES}(string, string): bool`, matchesInLinearTime);
+  .registerFunction(`${LINEAR_MATCHES}(string, string): bool`, matchesInLinearTime)
+  .registerFunction('containsKeyword(dyn, list): bool', containsKeyword)
+  .registerFunction('containsSecret(dyn): bool', containsSecret)
+  .registerFunction('containsCardNumber(dyn): bool', containsCardNumber)
+  .registerFunction('emailDomains(dyn): list<string>', emailDomains)
+  .registerFunction('emailDomain(string): string', emailDomain);
 
 for (const [name, type] of Object.entries(VARIABLE_TYPES)) environment.registerVariable(name, type);
 

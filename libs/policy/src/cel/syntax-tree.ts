@@ -1,5 +1,8 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 
+/** The macros whose first argument names a variable. */
+export const BINDING_MACROS = new Set(['all', 'exists', 'exists_one', 'map', 'filter', 'bind']);
+
 export interface Visit {
   node: ASTNode;
   parent?: ASTNode;
@@ -10,7 +13,7 @@ export function* walk(node: ASTNode, parent?: ASTNode): Generator<Visit> {
   for (const child of childrenOf(node)) yield* walk(child, node);
 }
 
-function childrenOf(node: ASTNode): ASTNode[] {
+export function childrenOf(node: ASTNode): ASTNode[] {
   switch (node.op) {
     case 'value':
     case 'id':

@@ -1,7 +1,7 @@
 import { splitCapabilityId } from '#catalog';
 import { isJsonObject } from '#json';
 import type { AgentIdentity } from '../identity.js';
-import type { Subject } from '../verdict.js';
+import type { Risk, Subject } from '../verdict.js';
 
 export const VARIABLE_TYPES = {
   agent: 'map',
@@ -9,6 +9,7 @@ export const VARIABLE_TYPES = {
   parameters: 'map',
   context: 'map',
   value: 'dyn',
+  risk: 'map',
   now: 'google.protobuf.Timestamp',
 };
 
@@ -19,18 +20,24 @@ export const FIXED_FIELDS: ReadonlyMap<string, string[]> = new Map([
   ['agent', ['name', 'groups', 'scopes']],
   ['capability', ['id', 'domain', 'action', 'entity', 'version', 'readOnly', 'riskMetadata']],
   ['value', ['amount', 'currency']],
+  ['risk', ['score', 'parts']],
 ]);
 
-export function variablesOf(subject: Subject, { name, groups, scopes }: AgentIdentity): Variables {
+export function variablesOf(subject: Subject, { name, groups, scopes }: AgentIdentity, risk: Risk): Variables {
   const { id, version, readOnly = false, riskMetadata } = subject.capability;
   return {
-    agent: { name, groups, scopes },
-    capability: { id, ...splitCapabilityId(id), version, readOnly, riskMetadata: withMaps(riskMetadata) },
+    agent: new Map<string, unknown>().set('name', name).set('groups', groups).set('scopes', scopes),
+    capability: withMaps({ id, ...splitCapabilityId(id), version, readOnly, riskMetadata }),
     parameters: withMaps(subject.parameters),
     context: withMaps(subject.context),
-    value: subject.value && moneyOf(subject.value),
+    value: subject.value && withMaps(moneyOf(subject.value)),
+    risk: withMaps(risk),
     now: subject.now,
   };
+}
+
+export function withRisk(variables: Variables, risk: Risk): Variables {
+  return { ...variables, risk: withMaps(risk) };
 }
 
 /** An unreadable amount is left out, so a rule that needs it faults. As NaN it would pass under every limit. */

@@ -6,6 +6,7 @@ export const MAX_STEPS = 2_000_000;
 const CHARACTERS_PER_STEP = 16;
 /** Raising an error and converting to a time zone each take as long as hundreds of plain steps. */
 const SLOW_OPERATION_STEPS = 200;
+const SCANNING_HELPERS = new Set(['containsKeyword', 'containsSecret', 'containsCardNumber', 'emailDomains']);
 
 // Made once: CEL's `exists` and `||` swallow errors and carry on, so it may be thrown many times.
 const EXHAUSTED = new Error('The work limit is reached');
@@ -64,6 +65,9 @@ function takesTimeZone(node: ASTNode): boolean {
 function chargeFor(node: ASTNode, parent: ASTNode | undefined): ((result: unknown) => void) | undefined {
   // Picking one member costs the same however large its container is.
   if ((parent?.op === '.' || parent?.op === '[]') && parent.args[0] === node) return undefined;
+  // These helpers read a part of the intent once, however often they are asked about it.
+  const isScanned = parent?.op === 'call' && SCANNING_HELPERS.has(parent.args[0]) && parent.args[1][0] === node;
+  if (isScanned && (node.op === 'id' || node.op === '.')) return undefined;
   // The library reads durations with a pattern that backtracks in cubic time.
   if (parent?.op === 'call' && parent.args[0] === 'duration') {
     return (text) => spend(typeof text === 'string' ? text.length ** 3 / CHARACTERS_PER_STEP : 0);

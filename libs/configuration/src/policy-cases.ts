@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { checkStorable, type Checked } from '#json';
+import { AXES, type Finding, type Meter, type Usage, type Verdict } from '#policy';
+import type { Configuration } from './configuration.js';
+import { didYouMean, Findings, type Path } from './findings.js';
+import { amount } from './schema/budgets.js';
+import { jsonObject } from './schema/fields.js';
+import { parseShape } from './shape.js';
+import { readMapping } from './source.js';
+
+/** A Monday at noon, so that a case without a time gives the same result on every run. */
+const DEFAULT_TIME = '2030-01-07T12:00:00Z';
+const NO_CASES = 'The file must be a mapping with a list under the key "cases"';
+
+const caseSchema = z.strictObject({
+  name: z.string().min(1).max(500),
+  agent: z.string().min(1),
+  capability: z.string().toLowerCase(),
+  version: z.string().optional(),
+  parameters: jsonObject.default({}),
+  context: jsonObject.default({}),
+  at: z.iso.datetime({ offset: true, error: `must be a time with its offset, as in ${DEFAULT_TIME}` }).optional(),
+  usage: z.record(z.string(), amount).default({}),
+  expect: z.strictObject({
+    effect: z.enum(['allow', 'defer', 'deny']),
+    axis: z.enum(AXES).optional(),
+    ruleId: z.string().optional(),
+  }),
+});
+const fileSchema = z.strictObject({ cases: z.array(caseSchema).min(1, 'must hold at least one case').max(10_000) });
+
+type Case = z.output<typeof caseSchema>;
+
+export interface CaseResult {
+  name: string;
+  line?: number;
+  passed: boolean;
+  expected: Case['expect'];
+  /** With the denial or, of several deferrals, the expected one if it is there. */
+  actual: { effect: Verdict['effect'] } & Partial<Finding>;
+  verdict: Verdict;
+}
+
+/** A case that could not reach policy, for its capability or its parameters, is a mistake in the file. */
+export function runPolicyCases(configuration: Configuration, bytes: Uint8Array): Checked<CaseResult[]> {
+  const source = readMapping(bytes, { empty: NO_CASES, notAMapping: NO_CASES });
+  if (!source.ok) return source;
+  const lineOf = (field: string) => source.value.lineOf?.(field);
+  const findings = new Findings(lineOf);
+  findings.adopt([], checkStorable(source.value.document));
+  const file = findings.mistakes.length > 0 ? undefined : parseShape(fileSchema, source.value.document, findings);
+
+  const results = (file?.cases ?? []).flatMap((entry, index) => {
+    const verdict = judge(entry, configuration, ['cases', index], findings);
+    return verdict ? { ...compare(entry, verdict), line: lineOf(`cases[${index}]`) } : [];
+  });
+  return findings.mistakes.length > 0 ? { ok: false, issues: findings.mistakes } : { ok: true, value: results };
+}
+
+function judge(entry: Case, configuration: Configuration, path: Path, findings: Findings): Verdict | undefined {
+  const { policy, capabilityIds } = configuration;
+  const capability = configuration.bindingFor(entry.capability, entry.version)?.capability;
+  if (!capability) {
+    const problem = capabilityIds.includes(entry.capability)
+      ? `has no binding${entry.version === undefined ? '' : ` at version ${entry.version}`}`
+      : `is not a capability${didYouMean(entry.capability, capabilityIds)}`;
+    findings.mistake([...path, 'capability'], `"${entry.capability}" ${problem}`);
+    return undefined;
+  }
+  const normalized = capability.normalize(entry.parameters);
+  if (!normalized.ok) {
+    findings.adopt(path, normalized.issues);
+    return undefined;
+  }
+  const context = Object.fromEntries(Object.entries(entry.context).filter(([, value]) => value !== null));
+  const { confidence = 1 } = context;
+  if (typeof confidence !== 'number' || confidence < 0 || confidence > 1) {
+    findings.mistake([...path, 'context', 'confidence'], 'must be a number from 0 to 1');
+  }
+
+  const { parameters, value } = normalized.value;
+  const now = new Date(entry.at ?? DEFAULT_TIME);
+  const subject = { agent: entry.agent, capability: capability.definition, parameters, context, value, now };
+  for (const id of Object.keys(entry.usage).filter((id) => !configuration.meterIds.includes(id))) {
+    findings.mistake([...path, 'usage', id], `is not a budget or limit${didYouMean(id, configuration.meterIds)}`);
+  }
+  return policy.evaluate(subject, usageOf(entry, policy.metersFor(subject)));
+}
+
+function usageOf(entry: Case, meters: Meter[]): Usage {
+  const stated = new Map(Object.entries(entry.usage));
+  return new Map(meters.map(({ key, id }) => [key, { used: stated.get(id) ?? '0' }]));
+}
+
+function compare({ name, expect: expected }: Case, verdict: Verdict): CaseResult {
+  const grounds = verdict.denial ? [verdict.denial] : verdict.deferrals;
+  const match = grounds.find(
+    ({ axis, ruleId }) => (expected.axis ?? axis) === axis && (expected.ruleId ?? ruleId) === ruleId,
+  );
+  const namesGrounds = expected.axis !== undefined || expected.ruleId !== undefined;
+  const passed = verdict.effect === expected.effect && (!namesGrounds || match !== undefined);
+  return { name, passed, expected, actual: { effect: verdict.effect, ...(match ?? grounds[0]) }, verdict };
+}
