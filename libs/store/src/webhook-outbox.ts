@@ -40,12 +40,13 @@ export interface AttemptReport {
 /** A failure without `retryInMs` is final. */
 type Result = DeliveryLease & AttemptReport & { retryInMs?: number };
 
+// The limit is hidden from the planner, which would otherwise sort a whole backlog that its statistics have not seen.
 const CLAIM = `
   WITH endpoint AS (SELECT * FROM webhook_endpoints WHERE id = $1 AND disabled_at IS NULL),
   due AS MATERIALIZED (
     SELECT event_id, due_at, octet_length(body) AS size FROM webhook_deliveries
     WHERE endpoint_id = $1 AND due_at <= now() + interval '1 millisecond' AND EXISTS (SELECT FROM endpoint)
-    ORDER BY due_at LIMIT $2::int FOR NO KEY UPDATE SKIP LOCKED
+    ORDER BY due_at LIMIT (SELECT $2::int) FOR NO KEY UPDATE SKIP LOCKED
   ),
   weighed AS (SELECT event_id, sum(size) OVER (ORDER BY due_at, event_id) - size AS ahead FROM due),
   claimed AS (
