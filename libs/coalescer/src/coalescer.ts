@@ -57,7 +57,9 @@ export class Coalescer<Item, Result> {
     // The end of this turn of the event loop, so that everything read from the sockets in it goes together.
     setImmediate(() => {
       this.scheduled = false;
-      const flight = this.settle(this.takeBatch()).then(() => {
+      // The batch counts as in flight before it runs, in case `run` itself adds an item.
+      const flight = Promise.resolve(this.takeBatch()).then(async (batch) => {
+        await this.settle(batch);
         this.inFlight.delete(flight);
         this.schedule();
       });
