@@ -1,4 +1,5 @@
 export * from './cleaning.js';
+export * from './csv.js';
 export * from './digest.js';
 export * from './field-names.js';
 export * from './json-value.js';
