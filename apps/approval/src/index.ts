@@ -3,23 +3,36 @@ import { JOBS } from '#queue';
 import type { ServiceDefinition } from '#runtime';
 import { AgentKeysController } from './access/agent-keys.controller.js';
 import { OrganizationsController } from './access/organizations.controller.js';
+import { AnalyticsController } from './analytics/analytics.controller.js';
 import { ApprovalsController } from './approvals/approvals.controller.js';
 import { ApprovalDeadlines } from './approvals/deadlines.js';
+import { BudgetsController } from './budgets/budgets.controller.js';
+import { ConfigHistoryController } from './configuration/config-history.controller.js';
+import { AuditController } from './audit/audit.controller.js';
+import { ErasureController } from './audit/erasure.controller.js';
+import { AuditUpkeep } from './audit/upkeep.js';
 import { ConfigController } from './configuration/config.controller.js';
 import { CredentialsController } from './configuration/credentials.controller.js';
 import { IntentsController } from './intents/intents.controller.js';
 import { KillSwitchesController } from './intents/kill-switches.controller.js';
 import { SandboxController } from './intents/sandbox.controller.js';
+import { BacktestController } from './policy/backtest.controller.js';
 import { DeliveriesController } from './webhooks/deliveries.controller.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 
 @Module({
   controllers: [
     AgentKeysController,
+    AnalyticsController,
     ApprovalDeadlines,
     ApprovalsController,
+    BudgetsController,
+    BacktestController,
+    AuditController,
     ConfigController,
+    ConfigHistoryController,
     CredentialsController,
+    ErasureController,
     IntentsController,
     KillSwitchesController,
     OrganizationsController,
@@ -27,6 +40,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     WebhooksController,
     DeliveriesController,
   ],
+  providers: [AuditUpkeep],
 })
 class ApprovalModule {}
 

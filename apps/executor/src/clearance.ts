@@ -1,4 +1,4 @@
-import { actionDigest, type Intent, type Judgement, type Objection, type Ruling } from '#intents';
+import { actionDigest, judgementOf, type Intent, type Judgement, type Objection, type Ruling } from '#intents';
 import { ruleOn, type VersionedConfiguration } from '#runtime';
 
 export type Clearance =
@@ -29,6 +29,5 @@ export function checkClearance(intent: Intent, configuration: VersionedConfigura
   if (ruling.effect === 'defer' && !alreadyApproved(intent, ruling)) {
     return { cleared: false, ruling, reason: 'The configuration changed, and the action now needs a new approval' };
   }
-  const { configVersion, target, deferrals } = ruling;
-  return { cleared: true, judgement: { configVersion, target, deferrals } };
+  return { cleared: true, judgement: judgementOf(ruling) };
 }

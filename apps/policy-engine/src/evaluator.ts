@@ -2,8 +2,10 @@ import { Controller, type OnApplicationBootstrap } from '@nestjs/common';
 import { EventPattern, Payload } from '@nestjs/microservices';
 import { followOriginal, judge, type Transition } from '#intents';
 import { JOBS, type NudgeJob } from '#queue';
-import { nudgeOverdue, Platform, ruleOn, startSweeper } from '#runtime';
+import { nudgeOverdue, Platform, ruleWithUsage, startSweeper } from '#runtime';
 import type { StoredIntent } from '#store';
+
+const PRUNE_INTERVAL_MS = 10_000;
 
 @Controller()
 export class Evaluator implements OnApplicationBootstrap {
@@ -11,6 +13,9 @@ export class Evaluator implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     startSweeper(this.platform, 'The sweep for unjudged intents', () => this.sweep());
+    this.platform.every('Deleting expired uses', PRUNE_INTERVAL_MS, () =>
+      this.platform.store.meters.deleteExpiredUses(),
+    );
   }
 
   @EventPattern(JOBS.evaluate)
@@ -27,7 +32,7 @@ export class Evaluator implements OnApplicationBootstrap {
     }
     const configuration = await configurations.atLeast(intent.organizationId, intent.currentConfigVersion);
     const now = new Date();
-    return judge(intent, ruleOn(intent, configuration, now), now);
+    return judge(intent, await ruleWithUsage(store, intent, configuration, now), now);
   }
 
   private async sweep(): Promise<void> {

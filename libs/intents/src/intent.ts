@@ -1,4 +1,5 @@
 import { digestOf, type Json, type JsonObject } from '#json';
+import type { BudgetStanding, Risk } from '#policy';
 import type { Recovery } from './provider-answer.js';
 import type { IntentState } from './states.js';
 
@@ -16,7 +17,13 @@ export type Judgement = {
   /** Digest of where the binding pointed; null when nothing was bound. */
   target: string | null;
   deferrals: Objection[];
+  risk?: Risk;
+  /** As they stood when the intent was charged; absent if none applied. */
+  budgets?: BudgetStanding[];
 };
+
+/** An amount of one meter. `windowMs` marks the use of a count; `spent` is set if the intent closed with effect. */
+export type HeldCharge = { key: string; amount: string; windowMs?: number; spent?: string };
 
 export type Approval = {
   /** Names this intent, its parameters and its target. A decision holds for this digest alone. */
@@ -46,6 +53,8 @@ export type Execution = {
   /** Attempts that may have taken effect, each with the time after which it can no longer have been sent. */
   doubts: (Attempt & { endedAt: string })[];
   lastError?: string;
+  /** How long the last answered call to the provider took. */
+  durationMs?: number;
 };
 
 export interface Intent {
@@ -73,6 +82,7 @@ export interface Intent {
   revision: number;
   auditHead: string | null;
   judgement: Judgement | null;
+  charges: HeldCharge[] | null;
   approval: Approval | null;
   approvedDigest: string | null;
   execution: Execution | null;
@@ -80,6 +90,8 @@ export interface Intent {
   failure: Failure | null;
   result: Json;
   closedAt: string | null;
+  /** Set once its parameters, context, result, messages and digests have been blanked. */
+  erasedAt?: string | null;
 }
 
 export function actionDigest({

@@ -1,10 +1,13 @@
 import { digestOf, type JsonObject } from '#json';
-import type { Intent, Objection } from './intent.js';
+import { unitsOf } from './charges.js';
+import type { Intent, Judgement, Objection } from './intent.js';
+import { exceededEvents, meteredStep, type Metering } from './metering.js';
 import { advance, type Step, type Transition } from './transition.js';
 
-export type Ruling = { deferrals: Objection[]; trace: JsonObject; configVersion: number; target: string | null } & (
-  { effect: 'allow' } | { effect: 'defer'; expiresInSeconds: number } | { effect: 'deny'; denial: Objection }
-);
+/** Without `metering`, the intent keeps the charges that it holds. */
+export type Ruling = Judgement & { trace: JsonObject; metering?: Metering } & (
+    { effect: 'allow' } | { effect: 'defer'; expiresInSeconds: number } | { effect: 'deny'; denial: Objection }
+  );
 
 function consequenceOf(intent: Intent, ruling: Ruling, now: Date): Pick<Step, 'path' | 'changes' | 'dueInMs'> {
   switch (ruling.effect) {
@@ -24,20 +27,38 @@ function consequenceOf(intent: Intent, ruling: Ruling, now: Date): Pick<Step, 'p
   }
 }
 
+export function judgementOf({ configVersion, target, deferrals, risk, budgets }: Ruling): Judgement {
+  return { configVersion, target, deferrals, ...(risk && { risk }), ...(budgets?.length ? { budgets } : {}) };
+}
+
+/** The budgets whose breach is a ground of this ruling. */
+function breachesOf(ruling: Ruling) {
+  const grounds = ruling.effect === 'deny' ? [ruling.denial] : ruling.deferrals;
+  return (ruling.budgets ?? []).filter(
+    ({ id, used, amount, limit }) =>
+      unitsOf(used) + unitsOf(amount) > unitsOf(limit) &&
+      grounds.some(({ axis, ruleId }) => axis === 'fiscal' && ruleId === id),
+  );
+}
+
 /** Records a verdict of policy: the first one, or a new one when the configuration changed before dispatch. */
 export function judge(intent: Intent, ruling: Ruling, now: Date): Transition {
-  const { effect, configVersion, target, deferrals, trace } = ruling;
+  const { effect, configVersion, deferrals, trace, metering } = ruling;
+  const metered = metering && meteredStep(intent, metering);
   const { path = [], changes, dueInMs } = consequenceOf(intent, ruling, now);
   return advance(
     intent,
     {
       type: 'policy.evaluated',
       path: ['POLICY_EVALUATED', ...path],
-      changes: { ...changes, judgement: { configVersion, target, deferrals } },
+      changes: { ...changes, ...metered?.changes, judgement: judgementOf(ruling) },
+      reservations: metered?.reservations,
+      events: metering && exceededEvents(intent, metering, breachesOf(ruling), effect),
       facts: {
         effect,
         configVersion,
         trace,
+        ...metered?.facts,
         ...(ruling.effect === 'deny' && { axis: ruling.denial.axis, ruleId: ruling.denial.ruleId ?? null }),
       },
       // A reason may quote what the agent sent.

@@ -21,6 +21,8 @@ export interface Submission extends Pick<
   keyId: string;
 }
 
+export const IDEMPOTENCY_KEY_LIFE_MS = 24 * 3600_000;
+
 const PATH_AFTER_ORIGINAL: Partial<Record<IntentState, IntentState[]>> = {
   SUCCEEDED: ['DEDUPLICATED'],
   FAILED: ['FAILED'],
@@ -45,6 +47,7 @@ function open({ repairs, keyId, ...submitted }: Submission, step: Partial<Step>,
     revision: 0,
     auditHead: null,
     judgement: null,
+    charges: null,
     approval: null,
     approvedDigest: null,
     execution: null,

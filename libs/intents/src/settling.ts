@@ -57,5 +57,9 @@ export function resolve(intent: Intent, resolution: Resolution, now: Date): Tran
 export function noteLateAnswer(intent: Intent, answer: AttemptAnswer, now: Date): Transition | undefined {
   if (intent.state !== 'FAILED' || answer.kind !== 'succeeded') return undefined;
   const events = [{ type: 'intent.contradicted', data: { ...eventSubject(intent), result: answer.result } }];
-  return advance(intent, { type: 'intent.contradicted', payload: { result: answer.result }, events }, now);
+  return advance(
+    intent,
+    { type: 'intent.contradicted', payload: { result: answer.result }, events, spends: 'all' },
+    now,
+  );
 }

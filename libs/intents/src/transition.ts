@@ -1,5 +1,7 @@
 import { appendEntry, type AuditDraft, type AuditEntry } from '#audit';
 import { maskSensitive } from '#catalog';
+import { movementsBetween, spend, type Movement, type Reservation } from './charges.js';
+import { maskEvents } from './event-masking.js';
 import type { Intent } from './intent.js';
 import { isFinal, NEXT_STATES, type IntentState } from './states.js';
 import { statusOf } from './status.js';
@@ -16,6 +18,8 @@ export interface Transition {
   at: Date;
   entry: AuditEntry;
   events: IntentEvent[];
+  /** If a meter has no room for its movement, the transition does not apply. */
+  movements: Movement[];
   /** When a worker next owes this intent something; null when none does. */
   dueInMs: number | null;
   /** Further conditions, checked in the same statement. */
@@ -34,6 +38,10 @@ export interface Step extends Omit<AuditDraft, 'actor' | 'states'> {
   events?: IntentEvent[];
   dueInMs?: number;
   requires?: Transition['requires'];
+  /** By the meter's key, for the charges that this step adds or raises. */
+  reservations?: ReadonlyMap<string, Reservation>;
+  /** What a closed intent really cost: 'all', or an amount. Unless told, a success spends all and the rest nothing. */
+  spends?: string;
   /** For a repeat: the intent whose outcome it reports. */
   original?: Intent;
 }
@@ -68,7 +76,8 @@ function eventOnEntering(intent: Intent, original: Intent | undefined): IntentEv
 
 /** The only way to a next value of an intent, so none lacks its audit entry or leaves the state diagram. */
 export function advance(before: Intent, step: Step, at: Date): Transition {
-  const { path = [], type, facts, payload, actor = 'system' } = step;
+  const { path = [], type, payload, actor = 'system' } = step;
+  const facts = before.charges && step.spends !== undefined ? { ...step.facts, spends: step.spends } : step.facts;
   let state = before.state;
   for (const next of path) {
     if (!NEXT_STATES[state].includes(next)) throw new Error(`Intent ${before.id} cannot go from ${state} to ${next}`);
@@ -87,6 +96,9 @@ export function advance(before: Intent, step: Step, at: Date): Transition {
     auditHead: entry.hash,
     closedAt: before.closedAt ?? (isFinal(state) ? at.toISOString() : null),
   };
+  const spends = step.spends ?? (path.at(-1) === 'SUCCEEDED' ? 'all' : undefined);
+  if (after.charges && spends !== undefined && isFinal(state)) after.charges = spend(after.charges, spends);
+  const movements = movementsBetween(before, after, step.reservations);
   const events = [...(step.events ?? []), ...(path.length > 0 ? eventOnEntering(after, step.original) : [])];
-  return { before, after, at, entry, events, dueInMs: step.dueInMs ?? null, requires: step.requires ?? {} };
+  return { before, after, at, entry, events, movements, dueInMs: step.dueInMs ?? null, requires: step.requires ?? {} };
 }

@@ -1,25 +1,33 @@
-import type { Intent, Ruling } from '#intents';
+import { unitsOf, type Intent, type Ruling } from '#intents';
+import { formatDecimal, parseDecimal, type Meter, type Subject, type Verdict } from '#policy';
+import type { Store } from '#store';
 import type { VersionedConfiguration } from './configuration-cache.js';
 
-/** What this configuration says of the intent's frozen parameters. */
-export function ruleOn(intent: Intent, configuration: VersionedConfiguration, now: Date): Ruling {
-  const configVersion = configuration.version;
+/** An intent, or a submission that is not stored. */
+export type Judged = Pick<
+  Intent,
+  'id' | 'organizationId' | 'agent' | 'capability' | 'version' | 'parameters' | 'context' | 'value'
+> &
+  Partial<Pick<Intent, 'charges' | 'judgement'>>;
+
+const timerMs = () => performance.now();
+
+function caseOf(intent: Judged, configuration: VersionedConfiguration, now: Date) {
   const binding = configuration.bindingFor(intent.capability, intent.version);
-  if (!binding) {
-    const reason = `${intent.capability} ${intent.version} is no longer bound to a provider`;
-    return {
-      effect: 'deny',
-      denial: { axis: 'identity', reason },
-      deferrals: [],
-      trace: {},
-      configVersion,
-      target: null,
-    };
-  }
+  if (!binding) return undefined;
   const { agent, parameters, context, value } = intent;
-  const capability = binding.capability.definition;
-  const verdict = configuration.policy.evaluate({ agent, capability, parameters, context, value, now });
-  const grounds = { deferrals: verdict.deferrals, trace: verdict.trace, configVersion, target: binding.targetDigest };
+  const subject: Subject = { agent, capability: binding.capability.definition, parameters, context, value, now };
+  return { subject, target: binding.targetDigest };
+}
+
+function unbound({ capability, version }: Judged, configVersion: number): Ruling {
+  const denial = { axis: 'identity', reason: `${capability} ${version} is no longer bound to a provider` } as const;
+  return { effect: 'deny', denial, deferrals: [], trace: {}, configVersion, target: null };
+}
+
+function rulingOf(verdict: Verdict, configuration: VersionedConfiguration, target: string): Ruling {
+  const { deferrals, trace, risk, budgets } = verdict;
+  const grounds = { deferrals, trace, risk, budgets, configVersion: configuration.version, target };
   switch (verdict.effect) {
     case 'allow':
       return { ...grounds, effect: 'allow' };
@@ -28,4 +36,44 @@ export function ruleOn(intent: Intent, configuration: VersionedConfiguration, no
     case 'deny':
       return { ...grounds, effect: 'deny', denial: verdict.denial };
   }
+}
+
+/** What the intent holds already does not count against it. */
+async function readFor(store: Store, intent: Judged, meter: Meter) {
+  const held = intent.charges?.find(({ key }) => key === meter.key);
+  const { used, spent, oldestAt } = await store.meters.read(intent.organizationId, meter, held && intent.id);
+  const units = held && meter.kind === 'budget' ? parseDecimal(used) : undefined;
+  return {
+    meter,
+    used: held && units !== undefined ? formatDecimal(units - unitsOf(held.amount)) : used,
+    taken: spent,
+    oldestAt: oldestAt === null ? undefined : new Date(oldestAt),
+  };
+}
+
+/** Reads the meters that apply and rules on the intent. Nothing is reserved until the ruling is committed. */
+export async function ruleWithUsage(
+  store: Store,
+  intent: Judged,
+  configuration: VersionedConfiguration,
+  now: Date,
+): Promise<Ruling> {
+  const found = caseOf(intent, configuration, now);
+  if (!found) return unbound(intent, configuration.version);
+  const { policy } = configuration;
+  const readings = await Promise.all(policy.metersFor(found.subject).map((meter) => readFor(store, intent, meter)));
+  const usage = new Map(readings.map((reading) => [reading.meter.key, reading]));
+  const verdict = policy.evaluate(found.subject, usage, timerMs);
+  const ruling = rulingOf(verdict, configuration, found.target);
+  return readings.length > 0 || intent.charges
+    ? { ...ruling, metering: { readings, charges: verdict.charges } }
+    : ruling;
+}
+
+/** For an intent that has been judged before: it keeps its charges, and the budgets as they stood then. */
+export function ruleOn(intent: Judged, configuration: VersionedConfiguration, now: Date): Ruling {
+  const found = caseOf(intent, configuration, now);
+  if (!found) return unbound(intent, configuration.version);
+  const verdict = configuration.policy.evaluate(found.subject, 'unmetered', timerMs);
+  return { ...rulingOf(verdict, configuration, found.target), budgets: intent.judgement?.budgets };
 }

@@ -53,12 +53,14 @@ export const AUDIT_AND_ANNOUNCE = `
     RETURNING endpoint_id, intent_id
   )`;
 
-/** The closing SELECT of such a statement. */
-export const COMMITTED = `
+/** The closing SELECT of such a statement, given the CTEs that add deliveries. */
+export const committedWith = (...deliveries: string[]) => `
   SELECT json_build_object(
     'written', ARRAY(SELECT id FROM written),
-    'announced', ARRAY(SELECT DISTINCT ARRAY[intent_id, endpoint_id] FROM announced)
+    'announced', ARRAY(${deliveries.map((name) => `SELECT DISTINCT ARRAY[intent_id, endpoint_id] FROM ${name}`).join(' UNION ')})
   )::text AS json`;
+
+export const COMMITTED = committedWith('announced');
 
 export interface CommittedRows {
   written: string[];

@@ -7,21 +7,30 @@ import {
   commitColumns,
   commitsFor,
   COMMITTED,
+  committedWith,
   type BatchRow,
   type Commit,
   type CommittedRows,
 } from './commit-parts.js';
 import type { Database } from './database.js';
 import { isHeld } from './dispatch-holds.js';
+import { isPastCeiling, MOVE_METERS, movementRows, ReservationsInFlight } from './meter-movements.js';
 
 export type { Commit };
 
-const APPLY = `
+interface TransitionRow extends BatchRow {
+  organizationId: string;
+  metered: boolean;
+  /** It reserves under a ceiling. */
+  guarded: boolean;
+}
+
+const WRITE = `
   WITH input AS MATERIALIZED (
     SELECT * FROM json_to_recordset($1::json) AS input(
       id text, organization_id text, state intent_state, due_in_ms float8, must_be_due boolean, dispatch_under int,
       judgement json, approval json, approved_digest text, execution json, denial json, failure json, result json,
-      closed_at timestamptz, ${COMMIT_COLUMN_TYPES})
+      closed_at timestamptz, charges json, movements json, ${COMMIT_COLUMN_TYPES})
   ),
   written AS (
     UPDATE intents intent SET
@@ -30,6 +39,7 @@ const APPLY = `
       audit_head = input.audit_head,
       due_at = now() + input.due_in_ms * interval '1 millisecond',
       judgement = coalesce(input.judgement, intent.judgement),
+      charges = coalesce(input.charges, intent.charges),
       approval = coalesce(input.approval, intent.approval),
       approved_digest = coalesce(input.approved_digest, intent.approved_digest),
       execution = coalesce(input.execution, intent.execution),
@@ -46,17 +56,21 @@ const APPLY = `
         input.dispatch_under = (SELECT config_version FROM organizations WHERE id = intent.organization_id)
         AND NOT ${isHeld('intent')}))
     RETURNING input.id, input.organization_id, intent.agent, input.revision, input.audit_head, input.audit_body,
-      input.audit_payload, input.events
+      input.audit_payload, input.events, input.movements
   ),
-  ${AUDIT_AND_ANNOUNCE}
-  ${COMMITTED}`;
+  ${AUDIT_AND_ANNOUNCE}`;
+
+const APPLY = `${WRITE} ${COMMITTED}`;
+const APPLY_METERED = `${WRITE}, ${MOVE_METERS} ${committedWith('announced', 'warned')}`;
 
 const RENEW = `
   UPDATE intents SET due_at = now() + $3::float8 * interval '1 millisecond'
   WHERE id = ANY ($1::text[]) AND execution -> 'inFlight' ->> 'lease' = ANY ($2::text[])
   RETURNING execution -> 'inFlight' ->> 'lease' AS lease`;
 
-function rowOf({ before, after, entry, events, at, dueInMs, requires }: Transition): BatchRow {
+function rowOf(transition: Transition): TransitionRow {
+  const { before, after, entry, events, movements, at, dueInMs, requires } = transition;
+  const metered = movements.length > 0;
   const changed = <Field extends keyof Intent>(field: Field) =>
     after[field] === before[field] ? undefined : after[field];
   const row = {
@@ -67,6 +81,8 @@ function rowOf({ before, after, entry, events, at, dueInMs, requires }: Transiti
     must_be_due: requires.due,
     dispatch_under: requires.dispatchUnder,
     judgement: changed('judgement'),
+    charges: changed('charges'),
+    movements: metered ? movementRows(transition) : undefined,
     approval: changed('approval'),
     approved_digest: changed('approvedDigest'),
     execution: changed('execution'),
@@ -76,26 +92,33 @@ function rowOf({ before, after, entry, events, at, dueInMs, requires }: Transiti
     closed_at: changed('closedAt'),
     ...commitColumns(entry, events, at),
   };
-  return { id: after.id, json: JSON.stringify(row) };
+  const guarded = movements.some(({ guard }) => guard);
+  return { id: after.id, organizationId: after.organizationId, metered, guarded, json: JSON.stringify(row) };
 }
 
 export class IntentTransitions {
   private readonly writes;
+  private readonly reservations = new ReservationsInFlight();
 
   constructor(private readonly database: Database) {
-    this.writes = database.coalesce<BatchRow, Commit | undefined>({
+    this.writes = database.coalesce<TransitionRow, Commit | undefined>({
       weight: BATCH_WEIGHT,
       keyOf: (row) => row.id,
-      run: async (rows) => {
-        const ids = rows.map((row) => row.id);
-        return commitsFor(ids, await database.queryJson<CommittedRows>(APPLY, batchOf(rows), ids));
-      },
+      run: async (rows) =>
+        commitsFor(
+          rows.map((row) => row.id),
+          await this.write(rows),
+        ),
     });
   }
 
-  /** One statement writes the change, its audit entry and its events; undefined if the intent has moved on. */
+  /**
+   * One statement writes the change, its audit entry, its events and its movements. Undefined if the intent has moved
+   * on, or if a meter no longer has the room that the verdict saw.
+   */
   applyIfUnchanged(transition: Transition): Promise<Commit | undefined> {
-    return this.writes.add(rowOf(transition));
+    const row = rowOf(transition);
+    return row.guarded ? this.reservations.admit(transition, () => this.writes.add(row)) : this.writes.add(row);
   }
 
   /** Answers with the leases that are still held. */
@@ -107,5 +130,24 @@ export class IntentTransitions {
       leaseMs,
     );
     return new Set(rows.map((row) => row.lease));
+  }
+
+  private async write(rows: TransitionRow[]): Promise<CommittedRows[]> {
+    if (rows.length === 0) return [];
+    const statement = rows.some((row) => row.metered) ? APPLY_METERED : APPLY;
+    try {
+      return await this.database.queryJson<CommittedRows>(
+        statement,
+        batchOf(rows),
+        rows.map((row) => row.id),
+      );
+    } catch (error) {
+      const [first, ...others] = rows.filter((row) => row.guarded);
+      // The coalescer halves the batch until one organization is left, so that no other has to be judged again.
+      if (!isPastCeiling(error) || !first || others.some((row) => row.organizationId !== first.organizationId))
+        throw error;
+      // Judging again is cheaper than halving further. The first gets a try alone, so that someone always gets on.
+      return this.write(rows.filter((row) => !row.guarded || (row === first && others.length > 0)));
+    }
   }
 }

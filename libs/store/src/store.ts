@@ -1,18 +1,27 @@
 import { AgentKeys } from './agent-keys.js';
 import { AuditLog } from './audit-log.js';
+import { AuditSealing } from './audit-sealing.js';
+import { AuditTrail } from './audit-trail.js';
 import { Configurations } from './configurations.js';
 import { Credentials } from './credentials.js';
 import { Database, type DatabaseOptions } from './database.js';
+import { DeadClaims } from './dead-claims.js';
 import { DispatchHolds } from './dispatch-holds.js';
 import { DueWork } from './due-work.js';
+import { Erasure } from './erasure.js';
 import { IntentAdmission } from './intent-admission.js';
+import { IntentHistory } from './intent-history.js';
+import { IntentAnalytics } from './intent-analytics.js';
 import { IntentReads } from './intent-reads.js';
 import { IntentSearch } from './intent-search.js';
 import { IntentTransitions } from './intent-transitions.js';
 import { ManagementTokens } from './management-tokens.js';
+import { Meters } from './meters.js';
 import { Organizations } from './organizations.js';
 import { RateWindows } from './rate-windows.js';
 import { SandboxRecords } from './sandbox-records.js';
+import { SealedSecrets } from './sealed-secrets.js';
+import { SigningKeys } from './signing-keys.js';
 import { WebhookEndpoints } from './webhook-endpoints.js';
 import { WebhookHistory } from './webhook-history.js';
 import { WebhookOutbox } from './webhook-outbox.js';
@@ -24,17 +33,26 @@ export function openStore(options: DatabaseOptions) {
   return {
     admission: new IntentAdmission(database),
     agentKeys: new AgentKeys(database),
+    analytics: new IntentAnalytics(database),
     audit: new AuditLog(database),
+    auditSealing: new AuditSealing(database),
+    auditTrail: new AuditTrail(database),
     configurations: new Configurations(database),
     credentials: new Credentials(database),
+    deadClaims: new DeadClaims(database),
     dispatchHolds: new DispatchHolds(database),
     dueWork: new DueWork(database),
+    intentHistory: new IntentHistory(database),
+    erasure: new Erasure(database),
     intents: new IntentReads(database),
     intentSearch: new IntentSearch(database),
     managementTokens: new ManagementTokens(database),
+    meters: new Meters(database),
     organizations: new Organizations(database),
     rateWindows: new RateWindows(database),
     sandbox: new SandboxRecords(database),
+    sealedSecrets: new SealedSecrets(database),
+    signingKeys: new SigningKeys(database),
     transitions: new IntentTransitions(database),
     webhookEndpoints: new WebhookEndpoints(database),
     webhookHistory: new WebhookHistory(database),

@@ -13,7 +13,8 @@ class DecisionBody {
 }
 
 function pendingItem(intent: Intent) {
-  return { ...requestOf(intent), ...intent.approval, deferrals: intent.judgement?.deferrals };
+  const { deferrals, risk, budgets = [] } = intent.judgement ?? {};
+  return { ...requestOf(intent), ...intent.approval, deferrals, risk, budgets };
 }
 
 /** Whoever comes second is told what was decided. */
