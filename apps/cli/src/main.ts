@@ -1,12 +1,17 @@
 #!/usr/bin/env node
 import { Argument, Command } from 'commander';
+import { registerAuditCommands } from './commands/audit-group.js';
+import { registerConfigCommands } from './commands/config-group.js';
+import { registerPolicyCommands } from './commands/policy-group.js';
 import { exitWith } from './failure.js';
 import { serviceNames, type ServiceName } from './services.js';
 
+const USAGE_EXIT_CODE = 2;
+
 // Each command is loaded when it is run, so that none pays for another's imports.
-const program = new Command('intentgate').description(
-  'A gateway through which AI agents act. Settings come from the environment.',
-);
+const program = new Command('intentgate')
+  .description('A gateway through which AI agents act. Settings come from the environment.')
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : USAGE_EXIT_CODE));
 
 program
   .command('start')
@@ -23,5 +28,16 @@ program
   .command('migrate')
   .description('bring the database at DATABASE_URL up to date')
   .action(async () => (await import('./commands/migrate.js')).migrate());
+
+program
+  .command('master-key')
+  .description('manage the key that encrypts stored secrets')
+  .command('rotate')
+  .description('reseal every secret under INTENTGATE_MASTER_KEY, or under a new key for the embedded database')
+  .action(async () => (await import('./commands/master-key.js')).rotateMasterKey());
+
+registerAuditCommands(program);
+registerConfigCommands(program);
+registerPolicyCommands(program);
 
 await program.parseAsync().catch(exitWith);

@@ -1,3 +1,5 @@
+export { Backtest, type MeterTerms, type PastIntent } from './backtest/backtest.js';
+export type { BacktestProgress, BacktestReport, VerdictSummary } from './backtest/report.js';
 export { isTimeZone, WEEKDAYS } from './calendar.js';
 export { checkParameterFields } from './cel/parameter-fields.js';
 export * from './decimal.js';

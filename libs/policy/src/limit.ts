@@ -50,3 +50,8 @@ export function judgeLimits(limits: readonly LimitDefinition[], agent: string, u
     if (hearing.denial) return;
   }
 }
+
+/** Undefined for the key of a budget. */
+export function limitIdOf(meterKey: string): string | undefined {
+  return meterKey.startsWith('c1/') ? meterKey.split('/')[1] : undefined;
+}

@@ -14,6 +14,7 @@ export async function insertVersion(
   author: Author,
   content: JsonObject,
   basedOn: number | undefined,
+  facts: JsonObject = {},
 ): Promise<number | undefined> {
   const { organizationId, actor } = author;
   const [organization] = await transaction.organization.updateManyAndReturn({
@@ -24,7 +25,10 @@ export async function insertVersion(
   const version = organization.configVersion;
   const document = JSON.stringify(content);
   await transaction.configurationVersion.createMany({ data: { organizationId, version, document, createdBy: actor } });
-  await auditAction(transaction, author, { type: 'config.applied', facts: { version, digest: sha256(document) } });
+  await auditAction(transaction, author, {
+    type: 'config.applied',
+    facts: { version, digest: sha256(document), ...facts },
+  });
   return version;
 }
 
@@ -55,6 +59,23 @@ export class Configurations {
       omit: { organizationId: true },
     });
     return row ? { ...row, document: JSON.parse(row.document) as JsonObject } : undefined;
+  }
+
+  /** Newest first. */
+  history(organizationId: string, page: { before?: number; limit: number }) {
+    return this.database.prisma.configurationVersion.findMany({
+      where: { organizationId, version: { lt: page.before } },
+      select: { version: true, createdBy: true, createdAt: true },
+      orderBy: { version: 'desc' },
+      take: page.limit,
+    });
+  }
+
+  /** Saves an earlier version's document as the next one, as `saveIfCurrent` does. */
+  restoreIfCurrent(author: Author, earlier: StoredConfiguration, basedOn: number | undefined) {
+    return this.database.transaction((transaction) =>
+      insertVersion(transaction, author, earlier.document, basedOn, { restores: earlier.version }),
+    );
   }
 
   /** Answers with the new version; undefined if `basedOn` is given and is no longer the current one. */

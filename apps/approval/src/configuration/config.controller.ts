@@ -2,24 +2,14 @@ import { Body, Controller, Get, Headers, Put, Query, Res } from '@nestjs/common'
 import { IsIn, IsOptional } from 'class-validator';
 import type { FastifyReply } from 'fastify';
 import { diffConfigurations } from '#configuration';
-import { ApiError, Caller, Platform, readQuery } from '#runtime';
+import { Caller, Platform, readQuery } from '#runtime';
 import { Needs, type Manager } from '../access/manager-access.js';
 import { compileDraft, readDraft } from './draft.js';
+import { outdated, versionOf } from './precondition.js';
 
 class ApplyQuery {
   @IsOptional() @IsIn(['true', 'false'], { message: 'Expected true or false' }) dryRun?: string;
 }
-
-function versionOf(ifMatch: string | undefined): number | undefined {
-  if (ifMatch === undefined || ifMatch === '*') return undefined;
-  const version = /^(?:W\/)?"?(\d{1,9})"?$/.exec(ifMatch)?.[1];
-  if (version !== undefined) return Number(version);
-  const issue = { field: 'If-Match', message: 'Expected the ETag or the version from GET /manage/v1/config' };
-  throw ApiError.invalid('The If-Match header is not valid', [issue]);
-}
-
-const outdated = () =>
-  new ApiError(412, 'CONFIG_CHANGED', 'The configuration has changed since you read it. Read it and edit it again.');
 
 @Controller('manage/v1/config')
 export class ConfigController {

@@ -1,0 +1,103 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Configuration } from '#configuration';
+import { isJsonObject, type JsonObject } from '#json';
+import { Backtest, type BacktestProgress, type BacktestReport, type MeterTerms, type PastIntent } from '#policy';
+import type { HistoryRange, Store } from '#store';
+
+/** How long other requests of this process may have to wait. */
+const SLICE_MS = 10;
+const MAX_KEPT_VERSIONS = 16;
+
+interface RunOptions {
+  organizationId: string;
+  draft: Configuration;
+  range: HistoryRange;
+  /** Throws if the run is to stop. */
+  checkWanted: () => void;
+  onProgress: (progress: BacktestProgress) => void;
+}
+
+/** Feeds an organization's history to a backtest, a page at a time. */
+export class BacktestRun {
+  private readonly backtest: Backtest;
+  private readonly pastTerms = new Map<number, MeterTerms>();
+  private scanned = 0;
+  private total: number | null = 0;
+  private sliceEndMs = 0;
+
+  constructor(
+    private readonly store: Store,
+    private readonly options: RunOptions,
+  ) {
+    const { draft } = options;
+    this.backtest = new Backtest({
+      policy: draft.policy,
+      terms: termsOf(draft.document),
+      capabilityOf: (id, version) => draft.bindingFor(id, version)?.capability.definition,
+    });
+  }
+
+  async finish(): Promise<BacktestReport> {
+    const { backtest } = this;
+    const { range } = this.options;
+    let hasCarriedOver = +range.from === 0;
+    for await (const intent of this.read(range)) {
+      const terms = await this.termsAt(intent.configVersion);
+      if (!hasCarriedOver && backtest.lacksRecord(intent, terms)) {
+        hasCarriedOver = true;
+        const before = { from: backtest.horizonOf(range.from), to: range.from };
+        for await (const earlier of this.read(before)) backtest.carryOver(earlier);
+      }
+      backtest.judge(intent, terms);
+    }
+    return backtest.report;
+  }
+
+  private async *read(range: HistoryRange): AsyncGenerator<PastIntent> {
+    const { organizationId, checkWanted } = this.options;
+    const size = await this.store.intentHistory.size(organizationId, range);
+    this.total = size === null || this.total === null ? null : this.total + size;
+    this.tellProgress();
+    for await (const page of this.store.intentHistory.pages(organizationId, range)) {
+      checkWanted();
+      for (const intent of page.intents) {
+        if (performance.now() > this.sliceEndMs) {
+          await setImmediate();
+          checkWanted();
+          this.sliceEndMs = performance.now() + SLICE_MS;
+        }
+        yield intent;
+      }
+      this.scanned += page.scanned;
+      this.tellProgress();
+    }
+  }
+
+  private tellProgress(): void {
+    const { scanned, total } = this;
+    const { evaluated, changed } = this.backtest.report;
+    this.options.onProgress({ scanned, total: total === null ? null : Math.max(total, scanned), evaluated, changed });
+  }
+
+  private async termsAt(version: number): Promise<MeterTerms> {
+    let terms = this.pastTerms.get(version);
+    if (!terms) {
+      const stored = await this.store.configurations.find(this.options.organizationId, version);
+      if (this.pastTerms.size >= MAX_KEPT_VERSIONS) this.pastTerms.clear();
+      this.pastTerms.set(version, (terms = termsOf(stored?.document ?? {})));
+    }
+    return terms;
+  }
+}
+
+/** From the document, since an old version need not compile any more. */
+function termsOf({ budgets, limits }: JsonObject): MeterTerms {
+  const terms = new Map<string, { ceiling: string; windowMs?: number }>();
+  for (const entry of [budgets, limits].flat()) {
+    if (!isJsonObject(entry) || typeof entry.id !== 'string') continue;
+    const { id, limit, max, windowSeconds } = entry;
+    const ceiling = typeof limit === 'string' ? limit : JSON.stringify(limit ?? max);
+    terms.set(id, { ceiling, windowMs: typeof windowSeconds === 'number' ? windowSeconds * 1000 : undefined });
+  }
+  return terms;
+}
