@@ -1,5 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { absorbsRepeats, receive, receiveRepeat, type Intent, type Submission, type Transition } from '#intents';
+import {
+  absorbsRepeats,
+  IDEMPOTENCY_KEY_LIFE_MS,
+  receive,
+  receiveRepeat,
+  type Intent,
+  type Submission,
+  type Transition,
+} from '#intents';
 import { ApiError, Platform } from '#runtime';
 import type { ClaimRequest, Claims } from '#store';
 
@@ -11,7 +19,6 @@ export interface RequestKey {
 
 type KeyState = { replay: Intent } | { replay?: undefined; claim: Claims['idempotencyKey'] };
 
-const KEY_LIFE_MS = 24 * 3600_000;
 const MAX_LOST_RACES = 20;
 
 /** Stores a submission exactly once: as an original, as a repeat, or not at all when its key replays an earlier one. */
@@ -22,7 +29,7 @@ export class Admission {
   async inspectKey(organizationId: string, requestKey: RequestKey | undefined): Promise<KeyState> {
     if (!requestKey) return { claim: undefined };
     const { claim, holder } = await this.holderOf(organizationId, requestKey.key);
-    if (!holder || Date.now() - Date.parse(holder.createdAt) >= KEY_LIFE_MS) {
+    if (!holder || Date.now() - Date.parse(holder.createdAt) >= IDEMPOTENCY_KEY_LIFE_MS) {
       return { claim: { ...requestKey, replaces: claim?.intentId } };
     }
     if (claim.requestHash === requestKey.requestHash) return { replay: holder };

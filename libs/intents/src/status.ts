@@ -27,6 +27,7 @@ export interface IntentStatus {
   denial?: Denial;
   error?: string;
   message?: string;
+  erased?: true;
 }
 
 const UNKNOWN_MESSAGE =
@@ -60,8 +61,9 @@ function detailsOf(intent: Intent): Omit<IntentStatus, 'iecId' | 'state'> {
 /** A repeat reports its original's progress and outcome under its own id. */
 export function statusOf(intent: Intent, original?: Intent): IntentStatus {
   const { outcome, ...details } = detailsOf(original ?? intent);
-  if (!original) return { iecId: intent.id, outcome, state: intent.state, ...details };
-  const repeat = { iecId: intent.id, outcome, state: intent.state, originalIecId: original.id };
+  const erasure = (original ?? intent).erasedAt ? { erased: true as const } : undefined;
+  if (!original) return { iecId: intent.id, outcome, state: intent.state, ...details, ...erasure };
+  const repeat = { iecId: intent.id, outcome, state: intent.state, originalIecId: original.id, ...erasure };
   if (original.state !== 'SUCCEEDED') {
     return { ...repeat, state: isFinal(intent.state) ? intent.state : original.state, ...details };
   }

@@ -1,6 +1,6 @@
 import type { Checked } from './json-value.js';
 
-type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 const SNIFFED_BYTES = 512;
 const utf8 = new TextDecoder('utf-8', { fatal: true });
@@ -27,7 +27,7 @@ function isUtf32(bytes: Uint8Array): boolean {
   return littleEndian || bigEndian;
 }
 
-function encodingOf(bytes: Uint8Array): Encoding {
+export function encodingOf(bytes: Uint8Array): Encoding {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   // JSON and YAML open with an ASCII character, of which UTF-16 makes one byte zero.

@@ -1,14 +1,17 @@
 import { setMaxListeners } from 'node:events';
-import { pino, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { createEgress, type EgressClient } from '#egress';
 import { Queues } from '#queue';
 import { openStore, type Store } from '#store';
 import { AgentDirectory } from './agent-directory.js';
 import { ConfigurationCache } from './configuration-cache.js';
 import { Lifecycle } from './lifecycle.js';
+import { createLogger } from './logger.js';
+import { checkMasterKey } from './master-key-check.js';
 import { PeriodicTask } from './periodic-task.js';
 import { RateLimiter } from './rate-limiter.js';
 import type { ServiceSettings } from './settings.js';
+import { SigningKey } from './signing-key.js';
 import { Vault } from './vault.js';
 
 /** What the services of one process share. It is the one thing that they are injected with. */
@@ -16,6 +19,7 @@ export class Platform {
   readonly store: Store;
   readonly egress: EgressClient;
   readonly vault: Vault;
+  readonly signingKey: SigningKey;
   readonly configurations: ConfigurationCache;
   readonly agents: AgentDirectory;
   readonly lifecycle: Lifecycle;
@@ -33,7 +37,8 @@ export class Platform {
   ) {
     this.store = openStore({ url: settings.databaseUrl, poolSize: settings.poolSize, log });
     this.egress = createEgress({ allowTargets: settings.allowTargets });
-    this.vault = new Vault(settings.masterKey);
+    this.vault = new Vault(settings.masterKey, settings.previousMasterKeys);
+    this.signingKey = new SigningKey(this.store, this.vault);
     this.configurations = new ConfigurationCache(this.store);
     this.agents = new AgentDirectory(this.store);
     this.lifecycle = new Lifecycle(this.store, queues, log);
@@ -59,11 +64,12 @@ export class Platform {
 }
 
 export async function openPlatform(settings: ServiceSettings): Promise<Platform> {
-  const log = pino({
-    level: settings.logLevel,
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (level) => ({ level }) },
-  });
+  const log = createLogger(settings.logLevel);
   const { databaseUrl, redisUrl, queuePrefix: prefix } = settings;
-  return new Platform(settings, log, await Queues.open({ databaseUrl, redisUrl, prefix, log }));
+  const platform = new Platform(settings, log, await Queues.open({ databaseUrl, redisUrl, prefix, log }));
+  await checkMasterKey(platform).catch(async (error: unknown) => {
+    await platform.close();
+    throw error;
+  });
+  return platform;
 }

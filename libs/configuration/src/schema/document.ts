@@ -5,6 +5,7 @@ import { bindingSchema } from './bindings.js';
 import { budgetSchema } from './budgets.js';
 import { capabilitySchema } from './capabilities.js';
 import { limitSchema } from './limits.js';
+import { retentionSchema } from './retention.js';
 import { riskSchema } from './risk.js';
 import { ruleSchema } from './rules.js';
 
@@ -17,6 +18,7 @@ export const documentSchema = z.strictObject({
   budgets: z.array(budgetSchema).max(1000).default([]),
   risk: riskSchema.prefault({}),
   approvals: approvalsSchema.prefault({}),
+  retention: retentionSchema.optional(),
 });
 
 /** The fields that tell one entry of a list from another. No two entries may agree on all of them. */
