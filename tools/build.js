@@ -5,7 +5,7 @@ import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const testOnly = /\.spec\.ts$|^(apps.e2e|libs.testing)\b/;
+const testOnly = /\.spec\.ts$|^(apps.e2e|apps.bench|libs.testing)\b/;
 
 const modifiedAt = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const filesUnder = (folder) =>
