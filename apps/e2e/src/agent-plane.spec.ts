@@ -74,6 +74,17 @@ describe('submitting', () => {
     expect(sent()).toEqual([]);
   });
 
+  it('tells an agent nothing about a schema or a binding outside its scope', async () => {
+    const { org, recorded } = await setUp();
+    const narrow = await org.agent('narrow');
+    const invalid = await narrow.submit(CONTRACT, { signerEmail: 'jane' });
+    const unbound = await narrow.submit('messaging.send.message', { channel: 'a', text: 'b' });
+    for (const answer of [invalid, unbound]) {
+      expect(answer).toMatchObject({ status: 403, body: { outcome: 'denied', denial: { axis: 'identity' } } });
+    }
+    expect(await recorded()).toHaveLength(2);
+  });
+
   it('answers 400, 404 and 409 without storing anything', async () => {
     const { bot, recorded } = await setUp();
     const invalid = await bot.submit(CONTRACT, { ...signer, signerEmail: 'jane', expiresInDays: 91 });

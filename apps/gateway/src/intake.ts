@@ -7,8 +7,8 @@ import { digestOf, type JsonObject } from '#json';
 import { ApiError, Platform } from '#runtime';
 import { Admission, type RequestKey } from './admission.js';
 import type { AgentCaller } from './agent-access.js';
-import { requireBinding } from './discovery.js';
 import { readIntentRequest, type IntentRequest } from './intent-request.js';
+import { resolveInScope, resolveOutOfScope } from './resolution.js';
 import { Throttle } from './throttle.js';
 
 export interface SubmitOptions {
@@ -76,13 +76,11 @@ export class Intake {
       ? sender
       : { ...sender, configuration: await this.platform.configurations.current(organizationId) };
 
-    const binding = requireBinding(caller, capability, request.version);
-    const normalized = binding.capability.normalize(request.parameters);
-    if (!normalized.ok) throw ApiError.invalid('Parameter validation failed', normalized.issues);
-    const { parameters, comparable, sensitive, value, repairs } = normalized.value;
-    const { definition } = binding.capability;
+    const { definition, normalized, dedupeWindowSeconds } = caller.configuration.policy.admits(agent, capability)
+      ? resolveInScope(caller, request)
+      : resolveOutOfScope(caller, request);
+    const { parameters, comparable, sensitive, value, repairs } = normalized;
     const { version } = definition;
-    const { dedupeWindowSeconds } = binding;
     const submission: Submission = {
       id: nextId(),
       organizationId,

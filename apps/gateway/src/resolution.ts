@@ -1,0 +1,40 @@
+import type { CapabilityDefinition, Normalized } from '#catalog';
+import { ApiError } from '#runtime';
+import type { AgentCaller } from './agent-access.js';
+import { capabilityNotFound, requireBinding } from './discovery.js';
+import type { IntentRequest } from './intent-request.js';
+
+/** The capability that a request names, and its parameters as they will be frozen. */
+export interface Resolution {
+  definition: CapabilityDefinition;
+  normalized: Normalized;
+  dedupeWindowSeconds: number;
+}
+
+export function resolveInScope(caller: AgentCaller, request: IntentRequest): Resolution {
+  const { capability, dedupeWindowSeconds } = requireBinding(caller, request.capability, request.version);
+  const normalized = capability.normalize(request.parameters);
+  if (!normalized.ok) throw ApiError.invalid('Parameter validation failed', normalized.issues);
+  return { definition: capability.definition, normalized: normalized.value, dedupeWindowSeconds };
+}
+
+/** Such a request is denied and recorded whatever else is wrong with it, so the agent learns no schema or binding. */
+export function resolveOutOfScope(
+  caller: AgentCaller,
+  { capability: id, version, parameters }: IntentRequest,
+): Resolution {
+  const { configuration } = caller;
+  const capability = configuration.bindingFor(id, version)?.capability ?? configuration.versionsOf(id)[0];
+  if (!capability) throw capabilityNotFound(caller, id);
+  const checked = capability.normalize(parameters);
+  const normalized = checked.ok
+    ? checked.value
+    : {
+        parameters,
+        comparable: parameters,
+        repairs: [],
+        value: null,
+        sensitive: Object.keys(parameters).map((key) => [key]),
+      };
+  return { definition: capability.definition, normalized, dedupeWindowSeconds: 0 };
+}
