@@ -98,11 +98,13 @@ export class Attempts {
     }
     const sendBy = intent.execution ? resendDeadline(intent.execution, route) : Infinity;
     const fence = { closed: false };
+    const calledAt = performance.now();
     const answer = await link.send(() => {
       fence.closed ||= !lease.isHeld() || Date.now() >= sendBy;
       return !fence.closed;
     });
-    await this.record(intent.id, started.after, { lease: lease.token, answer, route });
+    const durationMs = fence.closed ? undefined : Math.round(performance.now() - calledAt);
+    await this.record(intent.id, started.after, { lease: lease.token, answer, route, durationMs });
     // Our own stall says nothing of the provider.
     if (fence.closed) return undefined;
     return answer.kind === 'succeeded' || answer.kind === 'rejected' ? 'up' : 'down';
@@ -111,7 +113,7 @@ export class Attempts {
   private async record(
     id: string,
     asStarted: Intent | undefined,
-    reply: { lease: string; answer: AttemptAnswer; route: Route },
+    reply: { lease: string; answer: AttemptAnswer; route: Route; durationMs?: number },
   ): Promise<void> {
     const { lifecycle, store } = this.platform;
     const giveUpAt = performance.now() + RECORD_FOR_MS;

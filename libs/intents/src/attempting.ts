@@ -90,7 +90,7 @@ function afterAnswer(
  */
 export function recordAnswer(
   intent: Intent,
-  { lease, answer, route }: { lease: string; answer: AttemptAnswer; route: Route },
+  { lease, answer, route, durationMs }: { lease: string; answer: AttemptAnswer; route: Route; durationMs?: number },
   moment: Moment,
 ): Transition | undefined {
   const { execution: earlier } = intent;
@@ -111,6 +111,8 @@ export function recordAnswer(
     return undefined;
   }
 
+  const timing = durationMs !== undefined && { durationMs };
+  execution = { ...execution, ...timing };
   const consequence = afterAnswer(intent, execution, answer, route, moment);
   return advance(
     intent,
@@ -118,7 +120,7 @@ export function recordAnswer(
       type: 'attempt.answered',
       ...consequence,
       changes: { ...consequence.changes, execution },
-      facts: { attempt: attempt?.number ?? null, answer: answer.kind, ...(!current && { late: true }) },
+      facts: { attempt: attempt?.number ?? null, answer: answer.kind, ...timing, ...(!current && { late: true }) },
       payload: answer.kind === 'succeeded' ? { result: answer.result } : { message: answer.message },
     },
     moment.now,

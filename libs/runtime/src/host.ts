@@ -43,7 +43,7 @@ function nestLogger(log: Logger): LoggerService {
   return {
     log: (message: unknown) => log.debug(String(message)),
     warn: (message: unknown) => log.warn(String(message)),
-    error: (message: unknown) => log.error({ err: message }, String(message)),
+    error: (message: unknown) => log.error({ err: message }, typeof message === 'string' ? message : 'A handler failed'),
   };
 }
 

@@ -15,3 +15,5 @@ export * from './settings.js';
 export * from './sweeper.js';
 export * from './tokens.js';
 export * from './vault.js';
+export * from './deciding.js';
+export * from './slack-app.js';

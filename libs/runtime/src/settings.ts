@@ -13,6 +13,8 @@ export interface Settings {
   redisUrl?: string;
   adminToken?: string;
   masterKey?: Buffer;
+  /** They still open what was sealed under them. */
+  previousMasterKeys?: Buffer[];
   /** Without a trailing slash. */
   publicUrl: string;
   allowTargets: string[];
@@ -72,6 +74,14 @@ const encryptionKey: Format<Buffer> = {
   parse: (text) => (/^[\w+/-]{43}=?$/.test(text) ? Buffer.from(text, 'base64') : undefined),
 };
 
+const encryptionKeys: Format<Buffer[]> = {
+  expectation: 'keys of 32 bytes in base64, separated by commas',
+  parse(text) {
+    const keys = text.split(',').flatMap((key) => (key.trim() ? [encryptionKey.parse(key.trim())] : []));
+    return keys.every((key) => key !== undefined) ? keys : undefined;
+  },
+};
+
 const logLevel: Format<Settings['logLevel']> = {
   expectation: `one of ${logLevels.join(', ')}`,
   parse: (text) => logLevels.find((level) => level === text.toLowerCase()),
@@ -122,6 +132,7 @@ export function readSettings(env: Environment): Settings {
     redisUrl: checkedRedisUrl(textOf('REDIS_URL')),
     adminToken: read('INTENTGATE_ADMIN_TOKEN', bearerToken),
     masterKey: read('INTENTGATE_MASTER_KEY', encryptionKey),
+    previousMasterKeys: read('INTENTGATE_PREVIOUS_MASTER_KEYS', encryptionKeys),
     publicUrl: read('INTENTGATE_PUBLIC_URL', webAddress) ?? localUrl(host, port),
     allowTargets: checkedRanges(textOf('INTENTGATE_ALLOW_TARGETS')),
     syncWaitMs: read('INTENTGATE_SYNC_WAIT_MS', wholeNumber(0, 600_000)) ?? 25_000,

@@ -7,12 +7,26 @@ const TAG_BYTES = 16;
 /** Where a secret belongs. It is authenticated with the secret, so a sealed value opens in no other row. */
 export type SecretPlace = [kind: string, organizationId: string, name: string];
 
+function keyIdOf(key: Buffer): string {
+  return createHmac('sha256', key).update('intentgate key id').digest('hex').slice(0, 12);
+}
+
 /** Seals secrets under the master key, as `v1.KEY_ID.NONCE.CIPHERTEXT.TAG` with the last three in base64url. */
 export class Vault {
   readonly keyId: string;
+  private readonly keysById: Map<string, Buffer>;
 
-  constructor(private readonly masterKey: Buffer) {
-    this.keyId = createHmac('sha256', masterKey).update('intentgate key id').digest('hex').slice(0, 12);
+  /** `previousKeys` only open. */
+  constructor(
+    private readonly masterKey: Buffer,
+    previousKeys: Buffer[] = [],
+  ) {
+    this.keyId = keyIdOf(masterKey);
+    this.keysById = new Map([masterKey, ...previousKeys].map((key) => [keyIdOf(key), key]));
+  }
+
+  holds(keyId: string): boolean {
+    return this.keysById.has(keyId);
   }
 
   seal(secret: string, place: SecretPlace): string {
@@ -24,12 +38,13 @@ export class Vault {
   }
 
   open(sealed: string, place: SecretPlace): string {
-    const [format, keyId, ...encoded] = sealed.split('.');
+    const [format, keyId = '', ...encoded] = sealed.split('.');
     const [nonce, ciphertext, tag] = encoded.map((part) => Buffer.from(part, 'base64url'));
     if (format !== FORMAT || !nonce || !ciphertext || !tag)
       throw new Error('The secret is stored in an unknown format');
-    if (keyId !== this.keyId) throw new Error('The secret was stored under another INTENTGATE_MASTER_KEY');
-    const decipher = createDecipheriv(CIPHER, this.masterKey, nonce, { authTagLength: TAG_BYTES });
+    const key = this.keysById.get(keyId);
+    if (!key) throw new Error('The secret was stored under another INTENTGATE_MASTER_KEY');
+    const decipher = createDecipheriv(CIPHER, key, nonce, { authTagLength: TAG_BYTES });
     decipher.setAAD(Buffer.from(JSON.stringify(place))).setAuthTag(tag);
     return Buffer.concat([decipher.update(ciphertext), decipher.final()]).toString('utf8');
   }

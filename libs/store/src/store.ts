@@ -1,4 +1,5 @@
 import { AgentKeys } from './agent-keys.js';
+import { ApprovalNotices } from './approval-notices.js';
 import { AuditLog } from './audit-log.js';
 import { AuditSealing } from './audit-sealing.js';
 import { AuditTrail } from './audit-trail.js';
@@ -18,6 +19,7 @@ import { IntentTransitions } from './intent-transitions.js';
 import { ManagementTokens } from './management-tokens.js';
 import { Meters } from './meters.js';
 import { Organizations } from './organizations.js';
+import { PendingApprovals } from './pending-approvals.js';
 import { RateWindows } from './rate-windows.js';
 import { SandboxRecords } from './sandbox-records.js';
 import { SealedSecrets } from './sealed-secrets.js';
@@ -48,7 +50,9 @@ export function openStore(options: DatabaseOptions) {
     intentSearch: new IntentSearch(database),
     managementTokens: new ManagementTokens(database),
     meters: new Meters(database),
+    notices: new ApprovalNotices(database),
     organizations: new Organizations(database),
+    pendingApprovals: new PendingApprovals(database),
     rateWindows: new RateWindows(database),
     sandbox: new SandboxRecords(database),
     sealedSecrets: new SealedSecrets(database),

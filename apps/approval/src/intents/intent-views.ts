@@ -14,11 +14,19 @@ export function requestOf({ id, agent, capability, version, parameters, context,
 export async function summaryOf({ store }: Platform, intent: Intent) {
   const original =
     intent.originalId === null ? undefined : await store.intents.find(intent.organizationId, intent.originalId);
-  return { ...requestOf(intent), ...statusOf(intent, original), closedAt: intent.closedAt };
+  return {
+    ...requestOf(intent),
+    ...statusOf(intent, original, new Date()),
+    closedAt: intent.closedAt,
+    decidedBy: intent.approval?.decidedBy ?? [],
+  };
 }
 
-function traceStep({ sequence, at, type, actor, states = [], facts = {}, payload, hash }: ReadableEntry) {
-  return { sequence, at, type, actor, states, facts, payload, hash };
+/** A step took the time since the one before it. Two machines' clocks may disagree, hence the floor. */
+function traceStep(entry: ReadableEntry, index: number, entries: ReadableEntry[]) {
+  const { sequence, at, type, actor, states = [], facts = {}, payload, hash } = entry;
+  const durationMs = Math.max(0, Date.parse(at) - Date.parse(entries[index - 1]?.at ?? at));
+  return { sequence, at, durationMs, type, actor, states, facts, payload, hash };
 }
 
 export async function detailOf(platform: Platform, intent: Intent) {

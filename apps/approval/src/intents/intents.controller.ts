@@ -1,17 +1,12 @@
-import { Body, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { Allow, IsIn, IsOptional, Length, Matches } from 'class-validator';
-import { resolve, STORED_STATES, type IntentState } from '#intents';
+import { Body, Controller, Get, HttpCode, Param, Post, Query, StreamableFile } from '@nestjs/common';
+import { Allow, IsIn, Matches } from 'class-validator';
+import { resolve } from '#intents';
 import type { Json } from '#json';
-import { ApiError, Caller, Platform, readBody, readQuery } from '#runtime';
+import { ApiError, Caller, Platform, readBody } from '#runtime';
 import { Needs, type Manager } from '../access/manager-access.js';
-import { PageQuery, readPage } from '../paging.js';
 import { detailOf, intentNotFound, summaryOf } from './intent-views.js';
-
-class SearchQuery extends PageQuery {
-  @IsOptional() @IsIn(STORED_STATES, { message: `Expected one of ${STORED_STATES.join(', ')}` }) state?: IntentState;
-  @IsOptional() @Length(1, 200) agent?: string;
-  @IsOptional() @Length(1, 310) capability?: string;
-}
+import { readSearch } from './search-query.js';
+import { EXPORT_FORMATS, exportStream, searchPage } from './search-results.js';
 
 class ResolutionBody {
   @IsIn(['succeeded', 'failed'], { message: 'Expected "succeeded" or "failed"' }) outcome!: 'succeeded' | 'failed';
@@ -26,18 +21,13 @@ export class IntentsController {
   @Get()
   @Needs('read')
   async search(@Caller() { organizationId }: Manager, @Query() raw: Record<string, unknown>) {
-    const query = readQuery(SearchQuery, raw);
-    const filter = {
-      states: query.state && [query.state],
-      agent: query.agent,
-      capability: query.capability?.toLowerCase(),
-    };
-    const { rows, nextCursor } = await readPage(
-      query,
-      (page) => this.platform.store.intentSearch.find(organizationId, filter, page),
-      (intent) => intent.id,
-    );
-    return { intents: await Promise.all(rows.map((intent) => summaryOf(this.platform, intent))), nextCursor };
+    const { format, ...asked } = readSearch(raw);
+    const search = { organizationId, ...asked };
+    if (format === 'json') return searchPage(this.platform, search);
+    return new StreamableFile(await exportStream(this.platform, search, format), {
+      type: EXPORT_FORMATS[format].type,
+      disposition: `attachment; filename="intents.${format}"`,
+    });
   }
 
   @Get(':iecId')

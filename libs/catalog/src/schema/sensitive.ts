@@ -2,7 +2,7 @@ import { getOwn, isJsonObject, setOwn, type Json, type JsonObject } from '#json'
 import type { Path } from './pointer.js';
 import { childrenOf, entriesOf, type Shape } from './shape.js';
 
-const MASK = '[masked]';
+export const MASK = '[masked]';
 
 export function isSensitive({ schema }: Shape): boolean {
   return schema['x-sensitive'] === true || schema.writeOnly === true || schema.format === 'password';
@@ -36,7 +36,7 @@ export function maskSensitive(parameters: JsonObject, paths: readonly (readonly 
   return masked;
 }
 
-function childAt(value: Json | undefined, key: string | number): Json | undefined {
+export function childAt(value: Json | undefined, key: string | number): Json | undefined {
   if (Array.isArray(value)) return value[Number(key)];
   return isJsonObject(value) ? getOwn(value, String(key)) : undefined;
 }

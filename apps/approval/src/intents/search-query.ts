@@ -1,0 +1,41 @@
+import { Allow, IsIn, IsOptional, Matches } from 'class-validator';
+import { isCapabilityPattern } from '#catalog';
+import { OUTCOMES, STORED_STATES, type IntentState, type Outcome } from '#intents';
+import { readQuery } from '#runtime';
+import type { IntentFilter } from '#store';
+import { PageQuery } from '../paging.js';
+import { invalidQuery, readTimeRange } from './time-range.js';
+
+const FORMATS = ['json', 'jsonl', 'csv'] as const;
+const TEXT = /^[^\0]{1,310}$/;
+const TEXT_RULE = { message: 'Expected one text of at most 310 characters, without NUL' };
+const oneOf = (values: readonly string[]) => IsIn(values, { message: `Expected one of ${values.join(', ')}` });
+
+class SearchQuery extends PageQuery {
+  @IsOptional() @oneOf(STORED_STATES) state?: IntentState;
+  @IsOptional() @oneOf(OUTCOMES) outcome?: Outcome;
+  @IsOptional() @Matches(TEXT, TEXT_RULE) agent?: string;
+  @IsOptional() @Matches(TEXT, TEXT_RULE) capability?: string;
+  @IsOptional() @Matches(TEXT, TEXT_RULE) approver?: string;
+  @IsOptional() @Matches(TEXT, TEXT_RULE) q?: string;
+  @Allow() from?: unknown;
+  @Allow() to?: unknown;
+  @oneOf(FORMATS) format: (typeof FORMATS)[number] = 'json';
+}
+
+export function readSearch(raw: Record<string, unknown>) {
+  const query = readQuery(SearchQuery, raw);
+  const { state, outcome, agent, approver, q: text, format, cursor, limit } = query;
+  const capability = query.capability?.toLowerCase();
+  if (capability !== undefined && !isCapabilityPattern(capability)) {
+    throw invalidQuery('capability', 'Expected an id like finance.create.refund, or a pattern like finance.*');
+  }
+  if (cursor !== undefined && !/^[0-9A-Z]{26}$/.test(cursor)) {
+    throw invalidQuery('cursor', 'Expected the nextCursor of an earlier page');
+  }
+  if (format !== 'json' && limit !== undefined)
+    throw invalidQuery('limit', 'An export holds every match; leave it out');
+  const states = state && [state];
+  const filter: IntentFilter = { states, outcome, agent, capability, approver, text, ...readTimeRange(query) };
+  return { filter, format, paging: { cursor, limit } };
+}

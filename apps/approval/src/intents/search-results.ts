@@ -1,0 +1,81 @@
+import { Readable } from 'node:stream';
+import { csvRow } from '#json';
+import { logFailure, type Platform } from '#runtime';
+import type { IntentFilter } from '#store';
+import { readPage, type PageQuery } from '../paging.js';
+import { summaryOf } from './intent-views.js';
+
+type Summary = Awaited<ReturnType<typeof summaryOf>>;
+
+export interface Search {
+  organizationId: string;
+  filter: IntentFilter;
+  paging: PageQuery;
+}
+
+const EXPORT_PAGE_SIZE = '100';
+
+const COLUMNS: Record<string, (intent: Summary) => unknown> = {
+  iecId: (intent) => intent.iecId,
+  createdAt: (intent) => intent.createdAt,
+  closedAt: (intent) => intent.closedAt,
+  agent: (intent) => intent.agent,
+  capability: (intent) => intent.capability,
+  version: (intent) => intent.version,
+  outcome: (intent) => intent.outcome,
+  state: (intent) => intent.state,
+  originalIecId: (intent) => intent.originalIecId,
+  amount: (intent) => intent.value?.amount,
+  currency: (intent) => intent.value?.currency,
+  decidedBy: (intent) => intent.decidedBy.join(', '),
+  reason: (intent) => intent.denial?.reason ?? intent.message,
+  parameters: (intent) => intent.parameters,
+  context: (intent) => intent.context,
+  result: (intent) => intent.result,
+};
+
+export const EXPORT_FORMATS = {
+  csv: {
+    type: 'text/csv; charset=utf-8',
+    // Without the byte-order mark, Excel reads the file in a legacy code page.
+    head: `\uFEFF${csvRow(Object.keys(COLUMNS))}`,
+    line: (intent: Summary) => csvRow(Object.values(COLUMNS).map((cellOf) => cellOf(intent))),
+  },
+  jsonl: { type: 'application/x-ndjson', head: '', line: (intent: Summary) => `${JSON.stringify(intent)}\n` },
+};
+
+export async function searchPage(platform: Platform, { organizationId, filter, paging }: Search) {
+  let stoppedAt: string | undefined;
+  const { rows, nextCursor } = await readPage(
+    paging,
+    async (page) => {
+      const findings = await platform.store.intentSearch.scan(organizationId, filter, page);
+      stoppedAt = findings.stoppedAt;
+      return findings.intents;
+    },
+    (intent) => intent.id,
+  );
+  return {
+    intents: await Promise.all(rows.map((intent) => summaryOf(platform, intent))),
+    nextCursor: nextCursor ?? stoppedAt ?? null,
+    incomplete: stoppedAt !== undefined,
+  };
+}
+
+/** Reads a page whenever the client has taken the one before, and holds no connection to the database in between. */
+export async function exportStream(platform: Platform, search: Search, format: keyof typeof EXPORT_FORMATS) {
+  const { head, line } = EXPORT_FORMATS[format];
+  const pageAt = (cursor?: string) => searchPage(platform, { ...search, paging: { cursor, limit: EXPORT_PAGE_SIZE } });
+  // Read before the answer begins, so that a failure here still gets its status.
+  let page = await pageAt(search.paging.cursor);
+  async function* chunks() {
+    yield head + page.intents.map(line).join('');
+    while (page.nextCursor !== null) {
+      page = await pageAt(page.nextCursor);
+      yield page.intents.map(line).join('');
+    }
+  }
+  return Readable.from(chunks(), { highWaterMark: 1 }).on('error', (error) =>
+    logFailure(platform.log, error, 'An export of intents was cut short'),
+  );
+}
