@@ -1,21 +1,27 @@
 import { Module } from '@nestjs/common';
+import { Admission, Intake, Progress, Throttle } from '#intake';
 import { JOBS } from '#queue';
 import type { ServiceDefinition } from '#runtime';
 import { AgentKeysController } from './access/agent-keys.controller.js';
+import { peopleControllers } from './access/people-controllers.js';
 import { OrganizationsController } from './access/organizations.controller.js';
 import { AnalyticsController } from './analytics/analytics.controller.js';
 import { ApprovalsController } from './approvals/approvals.controller.js';
 import { ApprovalDeadlines } from './approvals/deadlines.js';
 import { BudgetsController } from './budgets/budgets.controller.js';
+import { CatalogController } from './catalog/catalog.controller.js';
 import { ConfigHistoryController } from './configuration/config-history.controller.js';
 import { AuditController } from './audit/audit.controller.js';
 import { ErasureController } from './audit/erasure.controller.js';
 import { AuditUpkeep } from './audit/upkeep.js';
 import { ConfigController } from './configuration/config.controller.js';
 import { CredentialsController } from './configuration/credentials.controller.js';
+import { ConsoleController } from './console/console.controller.js';
 import { IntentsController } from './intents/intents.controller.js';
 import { KillSwitchesController } from './intents/kill-switches.controller.js';
 import { SandboxController } from './intents/sandbox.controller.js';
+import { NoticeCourier } from './notices/courier.js';
+import { PlaygroundController } from './playground/playground.controller.js';
 import { BacktestController } from './policy/backtest.controller.js';
 import { DeliveriesController } from './webhooks/deliveries.controller.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
@@ -29,18 +35,22 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     BudgetsController,
     BacktestController,
     AuditController,
+    CatalogController,
     ConfigController,
     ConfigHistoryController,
+    ConsoleController,
     CredentialsController,
     ErasureController,
     IntentsController,
     KillSwitchesController,
     OrganizationsController,
+    ...peopleControllers,
+    PlaygroundController,
     SandboxController,
     WebhooksController,
     DeliveriesController,
   ],
-  providers: [AuditUpkeep],
+  providers: [Admission, Intake, Progress, Throttle, NoticeCourier, AuditUpkeep],
 })
 class ApprovalModule {}
 

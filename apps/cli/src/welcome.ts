@@ -18,3 +18,7 @@ export function showFirstIntent(url: string, agentKey: string): void {
   console.log('\nCreate a test ticket as starter-agent:\n');
   console.log(`  curl '${url}/agent/v1/intents' ${headers} -d '${JSON.stringify(intent)}'\n`);
 }
+
+export function showSetUpLink(url: string): void {
+  console.log(`\nCreate the owner's account for the console:\n\n  ${url}\n`);
+}

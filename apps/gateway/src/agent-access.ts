@@ -1,9 +1,5 @@
-import { Access, ApiError, bearerToken, type Platform, type VersionedConfiguration } from '#runtime';
-import type { AgentIdentity } from '#store';
-
-export interface AgentCaller extends AgentIdentity {
-  configuration: VersionedConfiguration;
-}
+import type { AgentCaller } from '#intake';
+import { Access, ApiError, bearerToken, type Platform } from '#runtime';
 
 export async function authenticateAgent(authorization: string | undefined, platform: Platform): Promise<AgentCaller> {
   const key = bearerToken(authorization);
@@ -20,4 +16,4 @@ export async function authenticateAgent(authorization: string | undefined, platf
 }
 
 export const AgentsOnly = (): MethodDecorator =>
-  Access((request, platform) => authenticateAgent(request.headers.authorization, platform));
+  Access((request, platform) => authenticateAgent(request.headers.authorization, platform), 'agent');

@@ -5,6 +5,7 @@ export * from './host.js';
 export * from './http/access.js';
 export * from './http/api-error.js';
 export * from './http/envelope.js';
+export * from './http/routes.js';
 export * from './lifecycle.js';
 export * from './logger.js';
 export * from './periodic-task.js';

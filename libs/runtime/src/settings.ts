@@ -18,6 +18,8 @@ export interface Settings {
   /** Without a trailing slash. */
   publicUrl: string;
   allowTargets: string[];
+  /** The ranges whose X-Forwarded-For is believed. */
+  trustedProxies?: string[];
   syncWaitMs: number;
   leaseMs: number;
   logLevel: (typeof logLevels)[number];
@@ -82,6 +84,14 @@ const encryptionKeys: Format<Buffer[]> = {
   },
 };
 
+const proxyRanges: Format<string[]> = {
+  expectation: 'CIDR ranges like 10.0.0.0/8, separated by commas, and not /0',
+  parse(text) {
+    const ranges = text.split(',').flatMap((range) => range.trim() || []);
+    return ranges.every((range) => checkCidr(range) && !range.endsWith('/0')) ? ranges : undefined;
+  },
+};
+
 const logLevel: Format<Settings['logLevel']> = {
   expectation: `one of ${logLevels.join(', ')}`,
   parse: (text) => logLevels.find((level) => level === text.toLowerCase()),
@@ -135,6 +145,7 @@ export function readSettings(env: Environment): Settings {
     previousMasterKeys: read('INTENTGATE_PREVIOUS_MASTER_KEYS', encryptionKeys),
     publicUrl: read('INTENTGATE_PUBLIC_URL', webAddress) ?? localUrl(host, port),
     allowTargets: checkedRanges(textOf('INTENTGATE_ALLOW_TARGETS')),
+    trustedProxies: read('INTENTGATE_TRUSTED_PROXIES', proxyRanges),
     syncWaitMs: read('INTENTGATE_SYNC_WAIT_MS', wholeNumber(0, 600_000)) ?? 25_000,
     leaseMs: read('INTENTGATE_LEASE_MS', wholeNumber(100, 3_600_000)) ?? 30_000,
     logLevel: read('INTENTGATE_LOG_LEVEL', logLevel) ?? 'info',

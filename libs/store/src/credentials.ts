@@ -1,6 +1,7 @@
 import { ulid } from 'ulid';
 import { auditAction, type Author } from './audit-log.js';
 import type { Database } from './database.js';
+import { SSO_CREDENTIAL } from './members-sso.js';
 
 export interface SealedCredential {
   sealed: string;
@@ -33,7 +34,7 @@ export class Credentials {
 
   list(organizationId: string): Promise<{ name: string; updatedAt: Date }[]> {
     return this.database.prisma.credential.findMany({
-      where: { organizationId },
+      where: { organizationId, name: { not: SSO_CREDENTIAL } },
       select: { name: true, updatedAt: true },
       orderBy: { name: 'asc' },
       take: MAX_LISTED,
@@ -56,7 +57,7 @@ export class Credentials {
   deleteIfPresent(author: Author, name: string): Promise<boolean> {
     return this.database.transaction(async (transaction) => {
       const { count } = await transaction.credential.deleteMany({
-        where: { organizationId: author.organizationId, name },
+        where: { organizationId: author.organizationId, name: { equals: name, not: SSO_CREDENTIAL } },
       });
       if (count > 0) await auditAction(transaction, author, { type: 'credential.deleted', facts: { name } });
       return count > 0;

@@ -16,13 +16,17 @@ import { IntentAnalytics } from './intent-analytics.js';
 import { IntentReads } from './intent-reads.js';
 import { IntentSearch } from './intent-search.js';
 import { IntentTransitions } from './intent-transitions.js';
+import { Invitations } from './invitations.js';
 import { ManagementTokens } from './management-tokens.js';
+import { SingleSignOn } from './members-sso.js';
+import { Members } from './members.js';
 import { Meters } from './meters.js';
 import { Organizations } from './organizations.js';
 import { PendingApprovals } from './pending-approvals.js';
 import { RateWindows } from './rate-windows.js';
 import { SandboxRecords } from './sandbox-records.js';
 import { SealedSecrets } from './sealed-secrets.js';
+import { Sessions } from './sessions.js';
 import { SigningKeys } from './signing-keys.js';
 import { WebhookEndpoints } from './webhook-endpoints.js';
 import { WebhookHistory } from './webhook-history.js';
@@ -48,7 +52,9 @@ export function openStore(options: DatabaseOptions) {
     erasure: new Erasure(database),
     intents: new IntentReads(database),
     intentSearch: new IntentSearch(database),
+    invitations: new Invitations(database),
     managementTokens: new ManagementTokens(database),
+    members: new Members(database),
     meters: new Meters(database),
     notices: new ApprovalNotices(database),
     organizations: new Organizations(database),
@@ -56,7 +62,9 @@ export function openStore(options: DatabaseOptions) {
     rateWindows: new RateWindows(database),
     sandbox: new SandboxRecords(database),
     sealedSecrets: new SealedSecrets(database),
+    sessions: new Sessions(database),
     signingKeys: new SigningKeys(database),
+    sso: new SingleSignOn(database),
     transitions: new IntentTransitions(database),
     webhookEndpoints: new WebhookEndpoints(database),
     webhookHistory: new WebhookHistory(database),

@@ -1,6 +1,4 @@
-import type { Role } from '#store';
-
-const ROLES_ASCENDING: Role[] = ['viewer', 'approver', 'admin', 'owner'];
+import { outranks, type Role } from '#store';
 
 /** The least role that has each permission. `operate` belongs to the instance's operator, and to no role. */
 const LEAST_ROLE = {
@@ -12,7 +10,17 @@ const LEAST_ROLE = {
 
 export type Permission = keyof typeof LEAST_ROLE | 'operate';
 
-export function permits({ role, isOperator }: { role: Role; isOperator: boolean }, permission: Permission): boolean {
-  if (permission === 'operate') return isOperator;
-  return ROLES_ASCENDING.indexOf(role) >= ROLES_ASCENDING.indexOf(LEAST_ROLE[permission]);
+const PERMISSIONS = [...Object.keys(LEAST_ROLE), 'operate'] as Permission[];
+
+interface Holder {
+  role: Role;
+  isOperator: boolean;
+}
+
+export function permits({ role, isOperator }: Holder, permission: Permission): boolean {
+  return permission === 'operate' ? isOperator : !outranks(LEAST_ROLE[permission], role);
+}
+
+export function permissionsOf(holder: Holder): Permission[] {
+  return PERMISSIONS.filter((permission) => permits(holder, permission));
 }

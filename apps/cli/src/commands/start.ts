@@ -1,11 +1,11 @@
 import { migrateQueues } from '#queue';
-import { hostServices, openPlatform, readSettings, setUpInstance } from '#runtime';
+import { hostServices, issueSetUpLink, openPlatform, readSettings, setUpInstance } from '#runtime';
 import { migrateDatabase } from '#store';
 import { withEmbeddedDatabase } from '../embedded/embedded-database.js';
 import { runUntilStopped } from '../lifetime.js';
 import { checkAddress, withExternalDatabase } from '../preflight.js';
 import { loadServices, serviceNames } from '../services.js';
-import { showFirstIntent, showSecrets } from '../welcome.js';
+import { showFirstIntent, showSecrets, showSetUpLink } from '../welcome.js';
 
 export async function start(): Promise<void> {
   const given = readSettings(process.env);
@@ -23,10 +23,12 @@ export async function start(): Promise<void> {
     lifetime.stopping.throwIfAborted();
     const secrets = await setUpInstance(platform, { starter: true });
     showSecrets(secrets);
+    const setUpLink = await issueSetUpLink(platform);
 
     const host = await hostServices(platform, services);
     lifetime.defer(() => host.stop());
     console.log(`Intentgate is running at ${host.url}`);
+    if (setUpLink) showSetUpLink(setUpLink);
     if (secrets.agentKey) showFirstIntent(host.url, secrets.agentKey);
   });
 }

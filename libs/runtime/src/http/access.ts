@@ -9,10 +9,17 @@ export type AccessCheck = (request: FastifyRequest, platform: Platform) => Promi
 const ACCESS = 'intentgate:access';
 const callers = new WeakMap<FastifyRequest, unknown>();
 
-/** Every route declares its check through this; one that declares none is closed. */
-export const Access = (check: AccessCheck): MethodDecorator => SetMetadata(ACCESS, check);
+/**
+ * Every route declares its check through this; one that declares none is closed.
+ * The label says who passes: `public`, `agent`, `session` or a management permission.
+ */
+export const Access = (check: AccessCheck, label: string): MethodDecorator => SetMetadata(ACCESS, { check, label });
 
-export const Public = (): MethodDecorator => Access(() => Promise.resolve(undefined));
+export function declaredAccess(handler: object) {
+  return Reflect.getMetadata(ACCESS, handler) as { check: AccessCheck; label: string } | undefined;
+}
+
+export const Public = (): MethodDecorator => Access(() => Promise.resolve(undefined), 'public');
 
 /** What the route's access check answered. */
 export const Caller = createParamDecorator((_: unknown, context: ExecutionContext) =>
@@ -23,7 +30,7 @@ export class AccessGuard implements CanActivate {
   constructor(private readonly platform: Platform) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    const check = Reflect.getMetadata(ACCESS, context.getHandler()) as AccessCheck | undefined;
+    const check = declaredAccess(context.getHandler())?.check;
     if (!check) throw new ApiError(403, 'FORBIDDEN', 'This route declares no permission, so nobody may use it');
     const request = context.switchToHttp().getRequest<FastifyRequest>();
     callers.set(request, await check(request, this.platform));

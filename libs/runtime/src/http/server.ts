@@ -8,10 +8,11 @@ const RECEIVE_TIMEOUT_MS = 60_000;
 const IDLE_CHECK_MS = 50;
 const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+ *(;|$)/;
 
-export function createHttpAdapter({ log, draining }: Platform): FastifyAdapter {
+export function createHttpAdapter({ log, draining, settings }: Platform): FastifyAdapter {
   const adapter = new FastifyAdapter({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: RECEIVE_TIMEOUT_MS,
+    trustProxy: settings.trustedProxies,
     return503OnClosing: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 300 },
     frameworkErrors: (error: Error, _: FastifyRequest, reply: FastifyReply) => sendError(error, reply, log),

@@ -1,0 +1,47 @@
+import { Body, Controller, Delete, Get, HttpCode, Param, Patch } from '@nestjs/common';
+import { IsBoolean, IsOptional, Matches } from 'class-validator';
+import { Caller, checkEnvelope, Platform, readJsonObject } from '#runtime';
+import type { Member, Role } from '#store';
+import { IsName, IsRole } from './fields.js';
+import { Needs, type Manager } from './manager-access.js';
+import { granted } from './refusals.js';
+
+class MemberPatch {
+  @IsOptional() @IsName() name?: string;
+  @IsOptional() @IsRole() role?: Role;
+  @IsOptional() @IsBoolean({ message: 'Expected true or false' }) disabled?: boolean;
+  @IsOptional()
+  @Matches(/^[UW][A-Z\d]{2,30}$/, { message: 'Expected a Slack member ID such as U012AB3CD, or null' })
+  slackUserId?: string;
+}
+
+function memberView({ id, email, name, role, slackUserId, createdAt, lastSignInAt, disabledAt }: Member) {
+  return { id, email, name, role, slackUserId, createdAt, lastSignInAt, disabledAt };
+}
+
+@Controller('manage/v1/members')
+export class MembersController {
+  constructor(private readonly platform: Platform) {}
+
+  @Get()
+  @Needs('read')
+  async list(@Caller() manager: Manager) {
+    return { members: (await this.platform.store.members.list(manager.organizationId)).map(memberView) };
+  }
+
+  @Patch(':id')
+  @Needs('administer')
+  async change(@Caller() manager: Manager, @Param('id') id: string, @Body() body: Buffer | undefined) {
+    const input = readJsonObject(body);
+    const { name, role, disabled, slackUserId } = checkEnvelope(MemberPatch, input);
+    const change = { name: name?.trim(), role, disabled, slackUserId: input.slackUserId === null ? null : slackUserId };
+    return memberView(granted(await this.platform.store.members.change(manager, id, change), 'member'));
+  }
+
+  @Delete(':id')
+  @HttpCode(204)
+  @Needs('administer')
+  async remove(@Caller() manager: Manager, @Param('id') id: string): Promise<void> {
+    granted(await this.platform.store.members.remove(manager, id), 'member');
+  }
+}

@@ -1,0 +1,79 @@
+import { Body, Controller, Delete, Get, HttpCode, Put } from '@nestjs/common';
+import { ArrayMaxSize, IsFQDN, IsOptional, Matches } from 'class-validator';
+import { ApiError, Caller, Platform, readBody } from '#runtime';
+import type { Role, SsoConnection } from '#store';
+import { IsName, IsRole } from './fields.js';
+import { discover, reasonOf } from './identity-provider.js';
+import { Needs, type Manager } from './manager-access.js';
+import { openClientSecret, sealClientSecret } from './sso-secret.js';
+import { ssoRedirectUri, ssoStartUrl } from './sso-urls.js';
+
+const ISSUER = /^(?=.{1,500}$)(https:\/\/[^\s@?#/]+|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?)(\/[^\s?#]*)?$/;
+const PRINTABLE = [/^[ -~]{1,1000}$/, { message: 'Expected 1 to 1,000 ASCII characters' }] as const;
+const DOMAINS = { message: 'Expected a list of at most 100 domains, such as ["example.com"]' };
+
+class SsoSettings {
+  @Matches(ISSUER, { message: 'Expected an https URL without credentials, query or fragment' }) issuer!: string;
+  @Matches(...PRINTABLE) clientId!: string;
+  @IsOptional() @Matches(...PRINTABLE) clientSecret?: string;
+  @IsName() label = 'Single sign-on';
+  @ArrayMaxSize(100, DOMAINS) @IsFQDN({}, { each: true, ...DOMAINS }) allowedDomains: string[] = [];
+  @IsOptional() @IsRole(['viewer', 'approver', 'admin']) defaultRole?: Role;
+}
+
+const invalid = (field: string, message: string) => ApiError.invalid('The request is not valid', [{ field, message }]);
+
+@Controller('manage/v1/sso')
+export class SsoController {
+  constructor(private readonly platform: Platform) {}
+
+  @Get()
+  @Needs('own')
+  async show(@Caller() manager: Manager) {
+    return this.view(await this.platform.store.sso.find(manager.organizationId));
+  }
+
+  @Put()
+  @Needs('own')
+  async save(@Caller() manager: Manager, @Body() body: Buffer | undefined) {
+    const { store, egress } = this.platform;
+    const { organizationId } = manager;
+    const given = readBody(SsoSettings, body);
+    const { clientId, label, defaultRole = null } = given;
+    const allowedDomains = given.allowedDomains.map((domain) => domain.toLowerCase());
+    if (allowedDomains.length > 0 && !defaultRole) throw invalid('defaultRole', 'Required with allowedDomains');
+    if (allowedDomains.length === 0 && defaultRole) throw invalid('allowedDomains', 'Required with defaultRole');
+
+    // The stored secret is never sent to another provider.
+    const keepsSecret = (await store.sso.find(organizationId))?.issuer === given.issuer;
+    const clientSecret =
+      given.clientSecret ?? (keepsSecret ? await openClientSecret(this.platform, organizationId) : undefined);
+    if (!clientSecret) throw invalid('clientSecret', 'Required for a new issuer');
+    const provider = await discover(egress, { issuer: given.issuer, clientId, clientSecret }).catch(
+      (error: unknown) => {
+        throw invalid('issuer', `Its OpenID configuration cannot be read: ${reasonOf(error)}`);
+      },
+    );
+    // As the provider spells it, so that a trailing slash does not loosen the members' pins.
+    const { issuer } = provider.serverMetadata();
+    if (!ISSUER.test(issuer)) throw invalid('issuer', 'The provider names an issuer that is not an https URL');
+    const sealed = sealClientSecret(this.platform, organizationId, clientSecret);
+    return this.view(await store.sso.save(manager, { issuer, clientId, label, allowedDomains, defaultRole }, sealed));
+  }
+
+  @Delete()
+  @HttpCode(204)
+  @Needs('own')
+  async delete(@Caller() manager: Manager): Promise<void> {
+    if (!(await this.platform.store.sso.deleteIfPresent(manager))) throw ApiError.notFound('Single sign-on is not set');
+  }
+
+  /** The redirect URI is needed at the provider before anything can be saved here. */
+  private view(connection: SsoConnection | null) {
+    const { settings } = this.platform;
+    const redirectUri = ssoRedirectUri(settings);
+    if (!connection) return { sso: null, redirectUri, signInUrl: null };
+    const { organizationId, ...sso } = connection;
+    return { sso, redirectUri, signInUrl: ssoStartUrl(settings, organizationId) };
+  }
+}

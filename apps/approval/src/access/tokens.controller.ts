@@ -1,0 +1,64 @@
+import { Body, Controller, Delete, Get, HttpCode, Param, Post } from '@nestjs/common';
+import { IsISO8601, IsOptional, IsRFC3339 } from 'class-validator';
+import { ApiError, Caller, generateToken, MANAGEMENT_TOKEN_PREFIX, Platform, readBody } from '#runtime';
+import { outranks, type ManagementToken, type Role } from '#store';
+import { IsName, IsRole } from './fields.js';
+import { Needs, type Manager } from './manager-access.js';
+import { permits } from './permissions.js';
+import { granted } from './refusals.js';
+
+const FUTURE_TIME = { message: 'Expected a time in the future, such as 2040-01-31T12:00:00Z' };
+
+class NewToken {
+  @IsName() name!: string;
+  @IsRole() role!: Role;
+  @IsOptional() @IsRFC3339(FUTURE_TIME) @IsISO8601({ strict: true }, FUTURE_TIME) expiresAt?: string;
+}
+
+function tokenView({ id, name, role, person, createdAt, expiresAt }: ManagementToken) {
+  return { id, name, role, person, createdAt, expiresAt };
+}
+
+function futureTime(text: string): Date {
+  const time = new Date(text);
+  if (time > new Date() && time.getUTCFullYear() <= 9999) return time;
+  throw ApiError.invalid('The request is not valid', [{ field: 'expiresAt', ...FUTURE_TIME }]);
+}
+
+/** Everyone has their own tokens; admins see everyone's. */
+@Controller('manage/v1/tokens')
+export class TokensController {
+  constructor(private readonly platform: Platform) {}
+
+  @Post()
+  @Needs('read')
+  async create(@Caller() manager: Manager, @Body() body: Buffer | undefined) {
+    const { name, role, expiresAt } = readBody(NewToken, body);
+    const { token, hash } = generateToken(MANAGEMENT_TOKEN_PREFIX);
+    const wanted = { name: name.trim(), role, hash, expiresAt: expiresAt ? futureTime(expiresAt) : undefined };
+    return {
+      ...tokenView(granted(await this.platform.store.managementTokens.create(manager, wanted), 'token')),
+      token,
+    };
+  }
+
+  @Get()
+  @Needs('read')
+  async list(@Caller() manager: Manager) {
+    return { tokens: (await this.visibleTo(manager)).map(tokenView) };
+  }
+
+  @Delete(':id')
+  @HttpCode(204)
+  @Needs('read')
+  async revoke(@Caller() manager: Manager, @Param('id') id: string): Promise<void> {
+    const token = (await this.visibleTo(manager)).find((visible) => visible.id === id);
+    granted(!token ? 'not_found' : outranks(token.role, manager.role) ? 'outranked' : token, 'token');
+    await this.platform.store.managementTokens.revoke(manager, id);
+  }
+
+  private visibleTo(manager: Manager): Promise<ManagementToken[]> {
+    const person = permits(manager, 'administer') ? undefined : manager.person;
+    return this.platform.store.managementTokens.list(manager.organizationId, person);
+  }
+}

@@ -1,0 +1,157 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { eventually, startReceiver } from '#testing';
+import { checkout, startInstance } from './support/index.ts';
+import { addMember, newAddress } from './support/people.ts';
+import { large, REFUND, refundConfiguration } from './support/refunds.ts';
+
+const LIST_ROUTES = `
+  import { listRoutes } from '#runtime';
+  import { loadServices, serviceNames } from './dist/apps/cli/src/services.js';
+  console.log(JSON.stringify(listRoutes(await loadServices(serviceNames))));`;
+
+const MAY_BE_PUBLIC = [
+  /^\w+ \/hooks\/v1\//,
+  /^GET \/(console.*|healthz|readyz)?$/,
+  /^GET \/manage\/v1\/(sign-in-options|sso\/start|sso\/callback)$/,
+  /^POST \/manage\/v1\/(session|join|join\/inspect)$/,
+];
+const GRANTS = {
+  viewer: ['read'],
+  approver: ['read', 'decide'],
+  admin: ['read', 'decide', 'administer'],
+  owner: ['read', 'decide', 'administer', 'own'],
+};
+/** Bodies that pass validation, by the path's end, so that the request gets as far as the look-up. */
+const BODIES = { decision: { decision: 'approve' }, resolution: { outcome: 'failed', comment: 'Checked' } };
+
+let instance, routes, receiver;
+beforeAll(async () => {
+  const listing = promisify(execFile)(process.execPath, ['--input-type=module', '-e', LIST_ROUTES], { cwd: checkout });
+  [instance, receiver] = await Promise.all([startInstance(), startReceiver()]);
+  routes = JSON.parse((await listing).stdout);
+});
+afterAll(() => Promise.all([instance?.stop(), receiver?.close()]));
+
+const nameOf = ({ method, path }) => `${method} ${path}`;
+const guarded = () => routes.filter(({ access }) => access !== 'public');
+const bearer = (token) => ({ authorization: `Bearer ${token}` });
+
+async function send(method, path, headers, body = {}) {
+  const verb = method === 'ALL' ? 'POST' : method;
+  const sent = verb === 'GET' || verb === 'HEAD' ? undefined : JSON.stringify(body);
+  const response = await fetch(instance.url + path, { method: verb, headers, body: sent });
+  if (!response.headers.get('content-type')?.includes('event-stream'))
+    return { status: response.status, text: await response.text() };
+  await response.body.cancel();
+  return { status: response.status, text: '' };
+}
+
+it('finds a known label on every route, and no public route but the few', () => {
+  expect(routes).toContainEqual({ method: 'POST', path: '/agent/v1/intents', access: 'agent' });
+  expect(routes).toContainEqual({ method: 'PUT', path: '/manage/v1/config', access: 'administer' });
+  const labels = ['public', 'agent', 'session', 'operate', ...GRANTS.owner];
+  expect(routes.filter(({ access }) => !labels.includes(access))).toEqual([]);
+  const open = routes.filter(({ access }) => access === 'public').map(nameOf);
+  expect(open.filter((name) => !MAY_BE_PUBLIC.some((pattern) => pattern.test(name)))).toEqual([]);
+  const writable = routes.filter(({ method, access }) => access === 'read' && ['PUT', 'PATCH'].includes(method));
+  expect(writable).toEqual([]);
+});
+
+it('lets each kind of caller through exactly the routes that are theirs', async () => {
+  const org = await instance.organization(refundConfiguration(receiver.url));
+  const callers = [
+    { name: 'nobody', headers: {}, grants: [] },
+    { name: 'agent', headers: bearer((await org.agent('bot')).key), grants: ['agent'] },
+    { name: 'operator', headers: bearer(instance.adminToken), grants: [...GRANTS.owner, 'operate'] },
+  ];
+  const browsers = [];
+  for (const [role, grants] of Object.entries(GRANTS)) {
+    const { token } = (await org.manage('POST', '/tokens', { name: role, role })).body;
+    const { headers } = await addMember(instance.url, org, role);
+    browsers.push(headers);
+    callers.push({ name: `${role} token`, headers: bearer(token), grants });
+    callers.push({ name: `${role} cookie`, headers, grants: [...grants, 'session'] });
+  }
+  const [viewer, , , owner] = browsers;
+  const forged = [{ cookie: owner.cookie }, { ...viewer, cookie: owner.cookie }];
+  const signsOut = (route) => Number(nameOf(route) === 'DELETE /manage/v1/session');
+
+  const mistakes = [];
+  for (const route of guarded().sort((one, other) => signsOut(one) - signsOut(other))) {
+    const { method, access } = route;
+    const path = route.path.replace(/:\w+/g, 'none');
+    for (const headers of method === 'GET' || access === 'agent' ? [] : forged) {
+      const { text } = await send(method, path, headers);
+      if (!text.includes('CSRF_REFUSED')) mistakes.push(`${nameOf(route)} without its CSRF token: ${text}`);
+    }
+    const walks = callers.map(async ({ name, headers, grants }) => {
+      const { status, text } = await send(method, path, headers);
+      const refusal = access !== 'agent' && grants.includes('read') ? 403 : 401;
+      const passed = status !== 401 && status !== 403 && status < 500 && !text.includes('There is no route');
+      if (grants.includes(access) ? !passed : status !== refusal)
+        mistakes.push(`${nameOf(route)} as ${name}: ${status}`);
+    });
+    await Promise.all(walks);
+  }
+  expect(mistakes).toEqual([]);
+});
+
+it("shows and changes nothing of one organization for another that uses the first one's ids", async () => {
+  const config = refundConfiguration(receiver.url);
+  const [first, second] = [await instance.organization(config), await instance.organization(config)];
+  const made = async (path, body) => (await first.manage('POST', path, body)).body.id;
+  const webhook = await made('/webhooks', { url: `${receiver.url}/first-only`, events: ['*'] });
+  const bot = await first.agent('bot');
+  const { iecId } = (await bot.submit(REFUND, { ...large, orderId: 'first-only' })).body;
+  await first.manage('PUT', '/credentials/billing', { apiKey: 'key' });
+  const { id: member, email } = await addMember(instance.url, first, 'viewer');
+  const event = await eventually(async () => {
+    const { deliveries } = (await first.manage('GET', `/webhooks/${webhook}/deliveries`)).body;
+    return deliveries[0].eventId;
+  });
+  /** By the segment before the parameter. After any other, every id is tried. */
+  const ids = {
+    intents: iecId,
+    approvals: iecId,
+    webhooks: webhook,
+    deliveries: event,
+    keys: bot.keyId,
+    members: member,
+    tokens: await made('/tokens', { name: 'first-only', role: 'viewer' }),
+    invitations: await made('/invitations', { email: `first-only-${newAddress()}`, role: 'viewer' }),
+  };
+  expect(Object.values(ids)).toEqual(Object.keys(ids).map(() => expect.any(String)));
+  const names = { agents: 'bot', credentials: 'billing', versions: '1' };
+  const state = () =>
+    Promise.all(
+      ['/audit/actions', `/intents/${iecId}`].map(async (path) => {
+        const { status, body } = await first.manage('GET', path);
+        return [status, body.actions, body.state];
+      }),
+    );
+  const before = await state();
+  const strangers = {
+    agent: [bearer((await second.agent('bot')).key)],
+    manager: [bearer(second.token), (await addMember(instance.url, second, 'owner')).headers],
+  };
+
+  const mistakes = [];
+  for (const route of guarded().filter(({ access }) => access !== 'session')) {
+    const fill = (other) =>
+      route.path.replace(/([^/]+)\/:\w+/g, (_, noun) => `${noun}/${ids[noun] ?? names[noun] ?? other}`);
+    const namesAnId = Object.keys(ids).some((noun) => route.path.includes(`/${noun}/:`));
+    for (const path of new Set(Object.values(ids).map(fill))) {
+      for (const headers of strangers[route.access === 'agent' ? 'agent' : 'manager']) {
+        const { status, text } = await send(route.method, path, headers, BODIES[path.split('/').at(-1)]);
+        const secrets = [first.id, email, 'first-only', ...Object.values(ids)].filter((id) => !path.includes(id));
+        const answered = namesAnId ? status === 404 || status === 400 : status < 500;
+        const leaks = secrets.filter((id) => text.includes(id));
+        if (!answered || leaks.length > 0) mistakes.push(`${nameOf(route)}: ${status} ${text.slice(0, 200)}`);
+      }
+    }
+  }
+  expect(mistakes).toEqual([]);
+  expect(await state()).toEqual(before);
+  expect(before.map(([status]) => status)).toEqual([200, 200]);
+});
