@@ -74,7 +74,7 @@ it('runs exactly what was approved', async () => {
   await bot.settled(first.iecId);
   expect(first.parameters).toEqual({ ...large, currency: 'USD' });
   expect(sent()).toEqual([first.parameters]);
-  expect(await inbox()).toEqual([second]);
+  expect(await inbox()).toEqual([{ ...second, parameterSchema: expect.any(Object) }]);
 });
 
 it("passes the approver's comment on to the agent", async () => {

@@ -1,4 +1,13 @@
-import { actionDigest, judgementOf, type Intent, type Judgement, type Objection, type Ruling } from '#intents';
+import {
+  actionDigest,
+  isMet,
+  judgementOf,
+  requirementsOf,
+  type Intent,
+  type Judgement,
+  type Objection,
+  type Ruling,
+} from '#intents';
 import { ruleOn, type VersionedConfiguration } from '#runtime';
 
 export type Clearance =
@@ -8,9 +17,12 @@ export type Clearance =
 
 const sameGround = (one: Objection, other: Objection) => one.axis === other.axis && one.ruleId === other.ruleId;
 
-/** People approved this target, knowing of every ground on which policy now defers. */
-function alreadyApproved({ approval, judgement }: Intent, ruling: Ruling): boolean {
+/** As many of the right people as are now needed approved this target, knowing of every ground on which policy now defers. */
+function alreadyApproved(intent: Intent, ruling: Ruling, { approvals }: VersionedConfiguration): boolean {
+  const { approval, judgement } = intent;
   if (!approval?.decidedAt || judgement?.target !== ruling.target) return false;
+  if (!requirementsOf(intent, ruling.deferrals, approvals).every((needed) => isMet(needed, approval.votes)))
+    return false;
   return ruling.deferrals.every((ground) => judgement.deferrals.some((known) => sameGround(known, ground)));
 }
 
@@ -26,7 +38,7 @@ export function checkClearance(intent: Intent, configuration: VersionedConfigura
 
   const ruling = ruleOn(intent, configuration, now);
   if (ruling.effect === 'deny') return { cleared: false, ruling, reason: ruling.denial.reason };
-  if (ruling.effect === 'defer' && !alreadyApproved(intent, ruling)) {
+  if (ruling.effect === 'defer' && !alreadyApproved(intent, ruling, configuration)) {
     return { cleared: false, ruling, reason: 'The configuration changed, and the action now needs a new approval' };
   }
   return { cleared: true, judgement: judgementOf(ruling) };

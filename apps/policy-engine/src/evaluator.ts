@@ -32,7 +32,10 @@ export class Evaluator implements OnApplicationBootstrap {
     }
     const configuration = await configurations.atLeast(intent.organizationId, intent.currentConfigVersion);
     const now = new Date();
-    return judge(intent, await ruleWithUsage(store, intent, configuration, now), now);
+    const ruling = await ruleWithUsage(store, intent, configuration, now);
+    if (ruling.effect === 'defer')
+      ruling.decisionTimesMs = await store.pendingApprovals.decisionTimesMs(intent.organizationId);
+    return judge(intent, ruling, now);
   }
 
   private async sweep(): Promise<void> {

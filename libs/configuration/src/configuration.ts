@@ -1,6 +1,7 @@
 import { type Capability } from '#catalog';
 import { checkStorable, type Checked, type Issue, type JsonObject } from '#json';
 import { compilePolicy, type Policy, type RuleDefinition } from '#policy';
+import { checkApprovals } from './approval-checks.js';
 import { compileBindings, type Binding, type BindingConnector } from './bindings.js';
 import { compileCatalog } from './capabilities.js';
 import { entriesOf, identityOf, reportDuplicates } from './entries.js';
@@ -62,6 +63,7 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
   const policy = compilePolicy({ agents, rules, limits, budgets, risk: sections.risk });
   if (!policy.ok) findings.adopt([], policy.issues);
   checkPolicy(sections, { catalog, declaredIds, bindings, findings });
+  checkApprovals(sections, declaredIds, findings);
   if (!policy.ok || findings.mistakes.length > 0) {
     return { ok: false, issues: findings.mistakes.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) };
   }

@@ -2,3 +2,4 @@ export { checkCidr, createAddressGuard, type AddressGuard } from './address-guar
 export { createEgress } from './client.js';
 export type { Egress, EgressClient, EgressOutcome, EgressReply, EgressRequest, ReplyHeaders } from './egress.js';
 export { retryAfterMs } from './retry-after.js';
+export { guardedLookup } from './target.js';

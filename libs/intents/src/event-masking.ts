@@ -4,7 +4,17 @@ import type { Intent } from './intent.js';
 import type { IntentEvent } from './transition.js';
 
 /** The fields of an event that hold what an agent, a provider, a rule or a person wrote. */
-const FREE_FIELDS = ['parameters', 'amendedParameters', 'context', 'result', 'error', 'message', 'denial', 'deferrals', 'comment'];
+const FREE_FIELDS = [
+  'parameters',
+  'amendedParameters',
+  'context',
+  'result',
+  'error',
+  'message',
+  'denial',
+  'deferrals',
+  'comment',
+];
 
 /** `versions` are the intent before and after a step, which may have changed its parameters. */
 export function maskEvents(events: IntentEvent[], versions: Intent[]): IntentEvent[] {

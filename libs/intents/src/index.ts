@@ -1,3 +1,4 @@
+export * from './amending.js';
 export * from './approving.js';
 export * from './attempting.js';
 export * from './charges.js';
@@ -6,7 +7,9 @@ export * from './intent.js';
 export * from './judging.js';
 export * from './metering.js';
 export * from './next-step.js';
+export * from './notifying.js';
 export * from './provider-answer.js';
+export * from './quorum.js';
 export * from './receiving.js';
 export * from './settling.js';
 export * from './states.js';

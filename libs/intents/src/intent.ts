@@ -25,11 +25,33 @@ export type Judgement = {
 /** An amount of one meter. `windowMs` marks the use of a count; `spent` is set if the intent closed with effect. */
 export type HeldCharge = { key: string; amount: string; windowMs?: number; spent?: string };
 
+export type NoticeChannel = 'email' | 'slack';
+
+export type Vote = {
+  approver: string;
+  /** The same for a member and the tokens that the member made, so that one human has one vote. */
+  person: string;
+  decision: 'approve' | 'deny';
+  at: string;
+  comment?: string;
+  /** The groups for which the approver could vote at that time. */
+  groups: string[];
+};
+
 export type Approval = {
   /** Names this intent, its parameters and its target. A decision holds for this digest alone. */
   digest: string;
   requestedAt: string;
   expiresAt: string;
+  /** The revision at which this digest was put before people. */
+  round: number;
+  /** When a decision is likely, going by recent ones: the median, then the 90th percentile. */
+  expectedAt: string[];
+  /** The first channel that took a notice. */
+  channel?: NoticeChannel;
+  votes: Vote[];
+  /** The last edit of the parameters, with the rules that deferred the versions before it. */
+  amendment?: { by: string; at: string; ruleIds: string[] };
   decision?: 'approve' | 'deny';
   decidedAt?: string;
   decidedBy?: string[];
@@ -100,4 +122,8 @@ export function actionDigest({
   parameters,
 }: Pick<Intent, 'capability' | 'version' | 'parameters'>) {
   return digestOf({ capability, version, parameters });
+}
+
+export function approvalDigest({ id, revision, digest }: Intent, target: string | null): string {
+  return digestOf({ iecId: id, revision, action: digest, target });
 }

@@ -1,12 +1,14 @@
-import { digestOf, type JsonObject } from '#json';
+import type { JsonObject } from '#json';
 import { unitsOf } from './charges.js';
-import type { Intent, Judgement, Objection } from './intent.js';
+import { approvalDigest, type Intent, type Judgement, type Objection } from './intent.js';
 import { exceededEvents, meteredStep, type Metering } from './metering.js';
 import { advance, type Step, type Transition } from './transition.js';
 
 /** Without `metering`, the intent keeps the charges that it holds. */
 export type Ruling = Judgement & { trace: JsonObject; metering?: Metering } & (
-    { effect: 'allow' } | { effect: 'defer'; expiresInSeconds: number } | { effect: 'deny'; denial: Objection }
+    | { effect: 'allow' }
+    | { effect: 'defer'; expiresInSeconds: number; notifies?: boolean; decisionTimesMs?: number[] }
+    | { effect: 'deny'; denial: Objection }
   );
 
 function consequenceOf(intent: Intent, ruling: Ruling, now: Date): Pick<Step, 'path' | 'changes' | 'dueInMs'> {
@@ -16,13 +18,18 @@ function consequenceOf(intent: Intent, ruling: Ruling, now: Date): Pick<Step, 'p
     case 'deny':
       return { path: ['DENIED', 'CLOSED'], changes: { denial: ruling.denial } };
     case 'defer': {
-      const dueInMs = ruling.expiresInSeconds * 1000;
+      const lifeMs = ruling.expiresInSeconds * 1000;
+      const after = (ms: number) => new Date(now.getTime() + Math.min(ms, lifeMs)).toISOString();
       const approval = {
-        digest: digestOf({ iecId: intent.id, revision: intent.revision, action: intent.digest, target: ruling.target }),
+        digest: approvalDigest(intent, ruling.target),
         requestedAt: now.toISOString(),
-        expiresAt: new Date(now.getTime() + dueInMs).toISOString(),
+        expiresAt: after(lifeMs),
+        round: intent.revision,
+        expectedAt: ruling.decisionTimesMs?.map(after) ?? [],
+        votes: [],
+        amendment: intent.approval?.amendment,
       };
-      return { path: ['PENDING_APPROVAL'], changes: { approval }, dueInMs };
+      return { path: ['PENDING_APPROVAL'], changes: { approval }, dueInMs: ruling.notifies ? 0 : lifeMs };
     }
   }
 }

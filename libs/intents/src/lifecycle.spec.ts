@@ -125,7 +125,9 @@ class World {
       }
       case 'approve':
       case 'deny': {
-        const decided = this.commit(intents.decide(intent, { decision: name, approver: 'p' }, now));
+        const decided = this.commit(
+          intents.decide(intent, { decision: name, approver: 'p', person: 'p' }, { expiresInSeconds: 3600 }, now),
+        );
         return (this.approved ||= decided && name === 'approve');
       }
       case 'cancel':

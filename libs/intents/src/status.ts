@@ -1,5 +1,5 @@
-import type { Json } from '#json';
-import type { Denial, Intent } from './intent.js';
+import type { Json, JsonObject } from '#json';
+import type { Approval, Denial, Intent } from './intent.js';
 import { isFinal, type IntentState } from './states.js';
 
 export const OUTCOMES = [
@@ -24,16 +24,29 @@ export interface IntentStatus {
   latencyMs?: number;
   approvalChannel?: string;
   estimatedResolution?: string;
+  /** The parameters that stand in place of those submitted, after an approver's edit. */
+  amendedParameters?: JsonObject;
   denial?: Denial;
   error?: string;
   message?: string;
   erased?: true;
 }
 
+/** An estimate nearer than this would have passed by the time it is read. */
+const MIN_NOTICE_MS = 1000;
+
 const UNKNOWN_MESSAGE =
   'The provider may or may not have carried this out. Do not retry: a person will settle it, and polling shows the outcome.';
 
-function detailsOf(intent: Intent): Omit<IntentStatus, 'iecId' | 'state'> {
+/** The first estimate that still lies ahead, or else the deadline. */
+function estimateOf({ expectedAt, expiresAt, requestedAt }: Approval, now = new Date(requestedAt)): string {
+  return (
+    [...expectedAt, expiresAt].find((time) => Date.parse(time) > now.getTime() + MIN_NOTICE_MS) ??
+    new Date(Math.max(Date.parse(expiresAt), now.getTime())).toISOString()
+  );
+}
+
+function detailsOf(intent: Intent, now?: Date): Omit<IntentStatus, 'iecId' | 'state'> {
   switch (intent.state) {
     case 'SUCCEEDED': {
       const executedAt = intent.closedAt ?? intent.createdAt;
@@ -50,7 +63,11 @@ function detailsOf(intent: Intent): Omit<IntentStatus, 'iecId' | 'state'> {
         message: intent.failure?.message,
       };
     case 'PENDING_APPROVAL':
-      return { outcome: 'deferred', approvalChannel: 'dashboard', estimatedResolution: intent.approval?.expiresAt };
+      return {
+        outcome: 'deferred',
+        approvalChannel: intent.approval?.channel ?? 'dashboard',
+        estimatedResolution: intent.approval ? estimateOf(intent.approval, now) : undefined,
+      };
     case 'OUTCOME_UNKNOWN':
       return { outcome: 'deferred', message: UNKNOWN_MESSAGE };
     default:
@@ -59,11 +76,20 @@ function detailsOf(intent: Intent): Omit<IntentStatus, 'iecId' | 'state'> {
 }
 
 /** A repeat reports its original's progress and outcome under its own id. */
-export function statusOf(intent: Intent, original?: Intent): IntentStatus {
-  const { outcome, ...details } = detailsOf(original ?? intent);
-  const erasure = (original ?? intent).erasedAt ? { erased: true as const } : undefined;
-  if (!original) return { iecId: intent.id, outcome, state: intent.state, ...details, ...erasure };
-  const repeat = { iecId: intent.id, outcome, state: intent.state, originalIecId: original.id, ...erasure };
+export function statusOf(intent: Intent, original?: Intent, now?: Date): IntentStatus {
+  const { approval, parameters, erasedAt } = original ?? intent;
+  const amendment = approval?.amendment && !erasedAt ? { amendedParameters: parameters } : undefined;
+  const { outcome, ...details } = detailsOf(original ?? intent, now);
+  const erasure = erasedAt ? { erased: true as const } : undefined;
+  if (!original) return { iecId: intent.id, outcome, state: intent.state, ...details, ...amendment, ...erasure };
+  const repeat = {
+    iecId: intent.id,
+    outcome,
+    state: intent.state,
+    originalIecId: original.id,
+    ...amendment,
+    ...erasure,
+  };
   if (original.state !== 'SUCCEEDED') {
     return { ...repeat, state: isFinal(intent.state) ? intent.state : original.state, ...details };
   }

@@ -28,6 +28,8 @@ export interface Transition {
     due?: true;
     /** This configuration is still the current one, and no kill switch holds the agent. */
     dispatchUnder?: number;
+    /** For new parameters: their fingerprint is unclaimed, or still claimed by this intent. */
+    formerHolder?: string;
   };
 }
 
@@ -56,7 +58,13 @@ const EVENT_ON_ENTERING: Partial<Record<IntentState, string>> = {
   DEDUPLICATED: 'intent.deduplicated',
 };
 
-export const INTENT_EVENT_TYPES = [...Object.values(EVENT_ON_ENTERING), 'approval.decided', 'intent.contradicted'];
+export const INTENT_EVENT_TYPES = [
+  ...Object.values(EVENT_ON_ENTERING),
+  'approval.voted',
+  'approval.amended',
+  'approval.decided',
+  'intent.contradicted',
+];
 
 export function eventSubject({ id, agent, capability, version }: Intent) {
   return { iecId: id, agent, capability, version };
@@ -71,7 +79,12 @@ function eventOnEntering(intent: Intent, original: Intent | undefined): IntentEv
     deferrals: intent.judgement?.deferrals,
     parameters: maskSensitive(intent.parameters, intent.sensitive),
   };
-  return [{ type, data: { ...eventSubject(intent), ...statusOf(intent, original), ...request } }];
+  const status = statusOf(intent, original);
+  const amendedParameters =
+    status.amendedParameters && maskSensitive(status.amendedParameters, (original ?? intent).sensitive);
+  return [
+    { type, data: { ...eventSubject(intent), ...status, ...(amendedParameters && { amendedParameters }), ...request } },
+  ];
 }
 
 /** The only way to a next value of an intent, so none lacks its audit entry or leaves the state diagram. */
@@ -99,6 +112,7 @@ export function advance(before: Intent, step: Step, at: Date): Transition {
   const spends = step.spends ?? (path.at(-1) === 'SUCCEEDED' ? 'all' : undefined);
   if (after.charges && spends !== undefined && isFinal(state)) after.charges = spend(after.charges, spends);
   const movements = movementsBetween(before, after, step.reservations);
-  const events = [...(step.events ?? []), ...(path.length > 0 ? eventOnEntering(after, step.original) : [])];
+  const announced = [...(step.events ?? []), ...(path.length > 0 ? eventOnEntering(after, step.original) : [])];
+  const events = maskEvents(announced, [before, after]);
   return { before, after, at, entry, events, movements, dueInMs: step.dueInMs ?? null, requires: step.requires ?? {} };
 }

@@ -1,4 +1,4 @@
-import { unitsOf, type Intent, type Ruling } from '#intents';
+import { requirementsOf, unitsOf, type Intent, type Ruling } from '#intents';
 import { formatDecimal, parseDecimal, type Meter, type Subject, type Verdict } from '#policy';
 import type { Store } from '#store';
 import type { VersionedConfiguration } from './configuration-cache.js';
@@ -8,7 +8,7 @@ export type Judged = Pick<
   Intent,
   'id' | 'organizationId' | 'agent' | 'capability' | 'version' | 'parameters' | 'context' | 'value'
 > &
-  Partial<Pick<Intent, 'charges' | 'judgement'>>;
+  Partial<Pick<Intent, 'charges' | 'judgement' | 'approval'>>;
 
 const timerMs = () => performance.now();
 
@@ -25,14 +25,18 @@ function unbound({ capability, version }: Judged, configVersion: number): Ruling
   return { effect: 'deny', denial, deferrals: [], trace: {}, configVersion, target: null };
 }
 
-function rulingOf(verdict: Verdict, configuration: VersionedConfiguration, target: string): Ruling {
+function rulingOf(intent: Judged, verdict: Verdict, configuration: VersionedConfiguration, target: string): Ruling {
   const { deferrals, trace, risk, budgets } = verdict;
   const grounds = { deferrals, trace, risk, budgets, configVersion: configuration.version, target };
   switch (verdict.effect) {
     case 'allow':
       return { ...grounds, effect: 'allow' };
-    case 'defer':
-      return { ...grounds, effect: 'defer', expiresInSeconds: configuration.approvals.expiresInSeconds };
+    case 'defer': {
+      const { approvals } = configuration;
+      const lives = requirementsOf(intent, deferrals, approvals).map(({ expiresInSeconds }) => expiresInSeconds);
+      const notifies = approvals.email !== undefined || approvals.slack !== undefined;
+      return { ...grounds, effect: 'defer', expiresInSeconds: Math.min(...lives), notifies };
+    }
     case 'deny':
       return { ...grounds, effect: 'deny', denial: verdict.denial };
   }
@@ -64,7 +68,7 @@ export async function ruleWithUsage(
   const readings = await Promise.all(policy.metersFor(found.subject).map((meter) => readFor(store, intent, meter)));
   const usage = new Map(readings.map((reading) => [reading.meter.key, reading]));
   const verdict = policy.evaluate(found.subject, usage, timerMs);
-  const ruling = rulingOf(verdict, configuration, found.target);
+  const ruling = rulingOf(intent, verdict, configuration, found.target);
   return readings.length > 0 || intent.charges
     ? { ...ruling, metering: { readings, charges: verdict.charges } }
     : ruling;
@@ -75,5 +79,5 @@ export function ruleOn(intent: Judged, configuration: VersionedConfiguration, no
   const found = caseOf(intent, configuration, now);
   if (!found) return unbound(intent, configuration.version);
   const verdict = configuration.policy.evaluate(found.subject, 'unmetered', timerMs);
-  return { ...rulingOf(verdict, configuration, found.target), budgets: intent.judgement?.budgets };
+  return { ...rulingOf(intent, verdict, configuration, found.target), budgets: intent.judgement?.budgets };
 }

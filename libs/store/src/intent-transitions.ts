@@ -14,6 +14,7 @@ import {
 } from './commit-parts.js';
 import type { Database } from './database.js';
 import { isHeld } from './dispatch-holds.js';
+import { commitAmendment } from './intent-amendment.js';
 import { isPastCeiling, MOVE_METERS, movementRows, ReservationsInFlight } from './meter-movements.js';
 
 export type { Commit };
@@ -118,6 +119,11 @@ export class IntentTransitions {
    */
   applyIfUnchanged(transition: Transition): Promise<Commit | undefined> {
     const row = rowOf(transition);
+    if (transition.after.digest !== transition.before.digest) {
+      return commitAmendment(this.database, transition, (transaction) =>
+        transaction.$queryRawUnsafe(APPLY_METERED, batchOf([row]), [row.id]),
+      );
+    }
     return row.guarded ? this.reservations.admit(transition, () => this.writes.add(row)) : this.writes.add(row);
   }
 

@@ -1,69 +1,98 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
-import { IsIn, IsOptional, Length, MaxLength } from 'class-validator';
-import { decide, type DecisionRefusal, type Intent } from '#intents';
-import { ApiError, Caller, Platform, readBody, readQuery } from '#runtime';
+import { ApiError, Caller, logFailure, Platform, readQuery, submitDecision } from '#runtime';
 import { Needs, type Manager } from '../access/manager-access.js';
-import { intentNotFound, requestOf } from '../intents/intent-views.js';
+import { intentNotFound } from '../intents/intent-views.js';
+import { NoticeCourier } from '../notices/courier.js';
 import { PageQuery, readPage } from '../paging.js';
+import { approvalViews } from './approval-views.js';
+import { readDecision, readDecisions } from './decision-bodies.js';
 
-class DecisionBody {
-  @IsIn(['approve', 'deny'], { message: 'Expected "approve" or "deny"' }) decision!: 'approve' | 'deny';
-  @IsOptional() @MaxLength(4000, { message: 'Expected a string of at most 4000 characters' }) comment?: string;
-  @IsOptional() @Length(1, 200, { message: 'Expected the digest from GET /manage/v1/approvals' }) digest?: string;
-}
-
-function pendingItem(intent: Intent) {
-  const { deferrals, risk, budgets = [] } = intent.judgement ?? {};
-  return { ...requestOf(intent), ...intent.approval, deferrals, risk, budgets };
-}
-
-/** Whoever comes second is told what was decided. */
-function conflict(refusal: DecisionRefusal, { id: iecId, state, approval }: Intent): ApiError {
-  if (refusal === 'digest_differs') {
-    const message = 'This is not the request that you were shown. Look at it again before you decide.';
-    return new ApiError(409, 'DIGEST_MISMATCH', message, { iecId, state });
-  }
-  if (approval?.decidedAt) {
-    const { decision, decidedBy, decidedAt } = approval;
-    const message = `The request was already ${decision === 'approve' ? 'approved' : 'denied'}`;
-    return new ApiError(409, 'ALREADY_DECIDED', message, { iecId, state, decision, decidedBy, decidedAt });
-  }
-  if (refusal === 'expired' || state === 'EXPIRED') {
-    return new ApiError(409, 'APPROVAL_EXPIRED', 'The deadline for this request has passed', {
-      iecId,
-      state: 'EXPIRED',
-    });
-  }
-  return new ApiError(409, 'NOT_PENDING', `The intent is ${state}, and awaits no approval`, { iecId, state });
-}
+const MAX_TOTAL = 1000;
 
 @Controller('manage/v1/approvals')
 export class ApprovalsController {
-  constructor(private readonly platform: Platform) {}
+  constructor(
+    private readonly platform: Platform,
+    private readonly courier: NoticeCourier,
+  ) {}
 
   @Get()
   @Needs('read')
-  async list(@Caller() { organizationId }: Manager, @Query() query: Record<string, unknown>) {
-    const { intentSearch } = this.platform.store;
+  async list(@Caller() manager: Manager, @Query() query: Record<string, unknown>) {
+    const { organizationId } = manager;
+    const { intentSearch, pendingApprovals } = this.platform.store;
     const { rows, nextCursor } = await readPage(
       readQuery(PageQuery, query),
       (page) => intentSearch.find(organizationId, { states: ['PENDING_APPROVAL'] }, { ...page, oldestFirst: true }),
       (intent) => intent.id,
     );
-    return { approvals: rows.map(pendingItem), nextCursor };
+    const [approvals, count] = await Promise.all([
+      approvalViews(this.platform, manager, rows),
+      pendingApprovals.count(organizationId, MAX_TOTAL + 1),
+    ]);
+    return { approvals, nextCursor, total: Math.min(count, MAX_TOTAL), totalCapped: count > MAX_TOTAL };
+  }
+
+  @Get(':iecId')
+  @Needs('read')
+  async show(@Caller() manager: Manager, @Param('iecId') iecId: string) {
+    const [view] = await approvalViews(this.platform, manager, [await this.find(manager, iecId)]);
+    if (!view) throw ApiError.notFound(`Nobody was asked to approve ${iecId}`);
+    return view;
   }
 
   @Post(':iecId/decision')
   @HttpCode(200)
   @Needs('decide')
-  async decide(@Caller() manager: Manager, @Param('iecId') iecId: string, @Body() body: Buffer | undefined) {
-    const choice = { ...readBody(DecisionBody, body), approver: manager.actor };
-    const changed = await this.platform.lifecycle.change(
-      () => this.platform.store.intents.find(manager.organizationId, iecId),
-      (intent) => decide(intent, choice, new Date()),
-    );
-    if (!changed) throw intentNotFound(iecId);
-    if (typeof changed.outcome === 'string') throw conflict(changed.outcome, changed.intent);
-    return { iecId, decision: choice.decision, state: changed.outcome.after.state };
+  decide(@Caller() manager: Manager, @Param('iecId') iecId: string, @Body() body: Buffer | undefined) {
+    return this.vote(manager, iecId, readDecision(body));
+  }
+
+  @Post('decisions')
+  @HttpCode(200)
+  @Needs('decide')
+  async decideMany(@Caller() manager: Manager, @Body() body: Buffer | undefined) {
+    const { items, ...choice } = readDecisions(body);
+    const results = items.map(async ({ iecId, digest }) => {
+      try {
+        return { status: 200, ...(await this.vote(manager, iecId, { ...choice, digest })) };
+      } catch (error) {
+        if (error instanceof ApiError) return { iecId, status: error.status, ...error.body };
+        logFailure(this.platform.log, error, 'A decision could not be recorded', { iecId });
+        return {
+          iecId,
+          status: 503,
+          error: 'UNAVAILABLE',
+          message: 'The decision may not be recorded. Send it again.',
+        };
+      }
+    });
+    return { results: await Promise.all(results) };
+  }
+
+  @Post(':iecId/notices/retry')
+  @HttpCode(200)
+  @Needs('decide')
+  async retryNotices(@Caller() manager: Manager, @Param('iecId') iecId: string) {
+    const { id } = await this.find(manager, iecId);
+    const retried = await this.platform.store.notices.retryFailed(manager, id);
+    this.courier.hurry();
+    return { iecId, retried };
+  }
+
+  private async vote(
+    { organizationId, actor, person }: Manager,
+    iecId: string,
+    choice: ReturnType<typeof readDecision>,
+  ) {
+    const vote = { ...choice, approver: actor, person };
+    const { state } = await submitDecision(this.platform, { organizationId, iecId }, vote);
+    return { iecId, decision: choice.decision, state };
+  }
+
+  private async find({ organizationId }: Manager, iecId: string) {
+    const intent = await this.platform.store.intents.find(organizationId, iecId);
+    if (!intent) throw intentNotFound(iecId);
+    return intent;
   }
 }

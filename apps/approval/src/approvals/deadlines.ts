@@ -1,12 +1,23 @@
 import { Controller, type OnApplicationBootstrap } from '@nestjs/common';
 import { EventPattern, Payload } from '@nestjs/microservices';
-import { expire } from '#intents';
+import { expire, noticeSchedule, requirementsOf, type Approval } from '#intents';
 import { JOBS, type NudgeJob } from '#queue';
 import { nudgeOverdue, Platform, startSweeper } from '#runtime';
+import type { StoredIntent } from '#store';
+import { NoticeCourier } from '../notices/courier.js';
+import { addressNotices } from '../notices/recipients.js';
+
+/** So that a group or a channel that is added later hears of what is already waiting. */
+const MAX_REST_MS = 15 * 60_000;
+/** Anything further off is left to the sweeper. */
+const MAX_JOB_DELAY_MS = 60_000;
 
 @Controller()
 export class ApprovalDeadlines implements OnApplicationBootstrap {
-  constructor(private readonly platform: Platform) {}
+  constructor(
+    private readonly platform: Platform,
+    private readonly courier: NoticeCourier,
+  ) {}
 
   onApplicationBootstrap(): void {
     startSweeper(this.platform, 'The sweep for overdue approvals', () =>
@@ -16,8 +27,28 @@ export class ApprovalDeadlines implements OnApplicationBootstrap {
 
   @EventPattern(JOBS.tendApproval)
   tend(@Payload() job: NudgeJob): Promise<void> {
-    return this.platform.lifecycle.changeEach(job, (intent) =>
-      intent.state === 'PENDING_APPROVAL' ? expire(intent, new Date()) : undefined,
-    );
+    return this.platform.lifecycle.changeEach(job, async (intent) => {
+      if (intent.state !== 'PENDING_APPROVAL' || !intent.approval) return undefined;
+      const expired = expire(intent, new Date());
+      if (!expired) await this.planNotices(intent, intent.approval);
+      return expired;
+    });
+  }
+
+  /** The intent stays due until its notices are stored, so a crash in between loses none. */
+  private async planNotices(intent: StoredIntent, approval: Approval): Promise<void> {
+    const { store, configurations, queues } = this.platform;
+    const { id, organizationId, judgement, currentConfigVersion } = intent;
+    const { approvals } = await configurations.atLeast(organizationId, currentConfigVersion);
+    const requirements = requirementsOf(intent, judgement?.deferrals ?? [], approvals);
+    const { occasions, nextInMs } = noticeSchedule(approval, requirements, new Date());
+    if (occasions.length > 0) {
+      const notices = addressNotices(occasions, approval, await store.members.list(organizationId));
+      await store.notices.plan(organizationId, id, approval.round, notices);
+      this.courier.hurry();
+    }
+    const delayMs = Math.max(0, Math.min(nextInMs, MAX_REST_MS));
+    const postponed = await store.pendingApprovals.postponeIfDue(intent, delayMs);
+    if (postponed && delayMs <= MAX_JOB_DELAY_MS) queues.nudge(JOBS.tendApproval, { id }, { delayMs });
   }
 }

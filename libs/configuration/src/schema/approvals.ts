@@ -1,8 +1,69 @@
 import { z } from 'zod';
-import { MAX_PERIOD_SECONDS } from './fields.js';
+import { MAX_PERIOD_SECONDS, name } from './fields.js';
+
+const ADDRESS = /^[^\s\p{C}@<>()[\],;:"\\]{1,64}@[\p{L}\p{N}.-]{1,253}$/u;
+
+const seconds = z.int().min(1).max(MAX_PERIOD_SECONDS);
+const quorum = z.int().min(1).max(100);
+const oneOrMore = (entry: z.ZodString) => z.array(entry).min(1, 'must not be empty; leave it out instead').max(1000);
+
+const member = z
+  .string()
+  .refine(
+    (text) => text === 'operator' || /^token:[\w-]{1,100}$/.test(text) || ADDRESS.test(text),
+    'must be an e-mail address, "token:ID" or "operator"',
+  )
+  .overwrite((text) => (text.includes('@') ? text.toLowerCase() : text));
+
+const channels = z.strictObject({
+  email: z.boolean().optional(),
+  slack: z
+    .string()
+    .regex(/^#?[\p{L}\p{N}._-]{1,80}$/u, 'must be a Slack channel, such as C0123456789')
+    .optional(),
+});
+
+const group = z.strictObject({
+  name,
+  members: z.array(member).min(1, 'must name at least one member').max(200),
+  covers: z
+    .strictObject({
+      domains: oneOrMore(name).optional(),
+      agents: oneOrMore(name).optional(),
+      rules: oneOrMore(z.string().min(1).max(200)).optional(),
+    })
+    .optional(),
+  quorum: quorum.default(1),
+  escalation: z.strictObject({ afterSeconds: seconds, to: name }).optional(),
+  remindEverySeconds: seconds.optional(),
+  expiresInSeconds: seconds.optional(),
+  channels: channels.optional(),
+});
+
+const email = z.strictObject({
+  host: z.string().regex(/^[A-Za-z0-9._:-]{1,253}$/, 'must be a host name or an IP address'),
+  port: z.int().min(1).max(65_535).optional(),
+  security: z.enum(['starttls', 'tls', 'none']).default('starttls'),
+  from: z.string().refine((text) => ADDRESS.test(text), 'must be an e-mail address, without a display name'),
+  credential: name.optional(),
+});
+
+const slack = z.strictObject({
+  credential: name,
+  baseUrl: z
+    .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
+    .max(2000)
+    .default('https://slack.com/api'),
+});
 
 export const approvalsSchema = z.strictObject({
-  expiresInSeconds: z.int().min(1).max(MAX_PERIOD_SECONDS).default(86_400),
+  expiresInSeconds: seconds.default(86_400),
+  quorum: quorum.optional(),
+  remindEverySeconds: seconds.optional(),
+  channels: channels.optional(),
+  groups: z.array(group).max(200).optional(),
+  email: email.optional(),
+  slack: slack.optional(),
 });
 
 export type Approvals = z.output<typeof approvalsSchema>;

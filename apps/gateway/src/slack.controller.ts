@@ -1,0 +1,76 @@
+import { Body, Controller, Headers, HttpCode, Param, Post } from '@nestjs/common';
+import { z } from 'zod';
+import { parseProviderReply } from '#json';
+import { ApiError, logFailure, NoticeFailure, Platform, Public, SlackApp, submitDecision } from '#runtime';
+import { memberActor } from '#store';
+
+/** Slack waits three seconds for our answer. */
+const REPLY_TIMEOUT_MS = 2000;
+
+const clickSchema = z.object({
+  type: z.literal('block_actions'),
+  user: z.object({ id: z.string().min(1).max(100) }),
+  channel: z.object({ id: z.string().max(100) }).optional(),
+  actions: z.tuple([
+    z.object({ action_id: z.enum(['approve', 'deny']), value: z.string().regex(/^[0-9A-Z]{26} \S{1,200}$/) }),
+  ]),
+});
+
+@Controller('hooks/v1/slack')
+export class SlackController {
+  constructor(private readonly platform: Platform) {}
+
+  /** The signature stands in for a key. */
+  @Post(':organizationId')
+  @HttpCode(200)
+  @Public()
+  async interact(
+    @Param('organizationId') organizationId: string,
+    @Headers() headers: Record<string, string | undefined>,
+    @Body() body: Buffer = Buffer.alloc(0),
+  ): Promise<void> {
+    const app = await this.signerOf(organizationId, headers, body);
+    const payload = parseProviderReply(new URLSearchParams(body.toString()).get('payload') ?? '');
+    // Slack also reports clicks on links, and shows the user an error for anything but 200.
+    const click = clickSchema.safeParse(payload).data;
+    if (!click) return;
+    const text = await this.vote(organizationId, click);
+    if (text === undefined || !click.channel) return;
+    await app
+      .call('chat.postEphemeral', { channel: click.channel.id, user: click.user.id, text }, REPLY_TIMEOUT_MS)
+      .catch((error: unknown) => logFailure(this.platform.log, error, 'A Slack user could not be answered'));
+  }
+
+  private async signerOf(organizationId: string, headers: Record<string, string | undefined>, body: Buffer) {
+    const { store, configurations } = this.platform;
+    const version = await store.configurations.currentVersion(organizationId);
+    const settings = version > 0 && (await configurations.atLeast(organizationId, version)).approvals.slack;
+    const app = settings && new SlackApp(this.platform, organizationId, settings);
+    const { 'x-slack-request-timestamp': timestamp = '', 'x-slack-signature': signature = '' } = headers;
+    try {
+      if (app && (await app.hasSigned(body, timestamp, signature))) return app;
+    } catch (error) {
+      if (!(error instanceof NoticeFailure)) throw error;
+      this.platform.log.warn({ organizationId }, `A request from Slack cannot be checked: ${error.message}`);
+    }
+    throw new ApiError(401, 'UNAUTHORIZED', 'The Slack signature is missing, wrong or too old');
+  }
+
+  /** Answers with what the user should be told, unless the updated message will say it. */
+  private async vote(organizationId: string, { user, actions }: z.output<typeof clickSchema>) {
+    const members = await this.platform.store.members.list(organizationId);
+    const member = members.find(({ slackUserId, disabledAt }) => slackUserId === user.id && !disabledAt);
+    if (!member || member.role === 'viewer') return 'Your Slack account is not linked to a member who may decide.';
+    const [{ action_id: decision, value }] = actions;
+    const [iecId = '', digest = ''] = value.split(' ');
+    const approver = memberActor(member.email);
+    const choice = { decision, digest, approver, person: approver };
+    try {
+      const { state } = await submitDecision(this.platform, { organizationId, iecId }, choice);
+      return state === 'PENDING_APPROVAL' ? 'Your approval is counted. The request needs more.' : undefined;
+    } catch (error) {
+      if (error instanceof ApiError) return error.message;
+      throw error;
+    }
+  }
+}

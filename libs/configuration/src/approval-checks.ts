@@ -1,0 +1,50 @@
+import { didYouMean, type Findings, type Path } from './findings.js';
+import type { Approvals } from './schema/approvals.js';
+import type { Sections } from './shape.js';
+
+function checkChannels(channels: Approvals['channels'], approvals: Approvals, path: Path, findings: Findings): void {
+  for (const kind of ['email', 'slack'] as const) {
+    if (channels?.[kind] && !approvals[kind]) {
+      findings.mistake([...path, 'channels', kind], `needs the settings under approvals.${kind}`);
+    }
+  }
+}
+
+export function checkApprovals(sections: Sections, capabilityIds: string[], findings: Findings): void {
+  const { approvals, agents, rules, limits, budgets } = sections;
+  const { groups = [] } = approvals;
+  const names = groups.map(({ name }) => name);
+  const known = {
+    domains: [...new Set(capabilityIds.flatMap((id) => id.split('.', 1)))],
+    agents: agents.flatMap((agent) => agent?.name ?? []),
+    rules: [...[...rules, ...limits, ...budgets].flatMap((entry) => entry?.id ?? []), 'risk:reviewAbove'],
+  };
+  checkChannels(approvals.channels, approvals, ['approvals'], findings);
+
+  groups.forEach(({ name, members, quorum, covers, escalation, channels, expiresInSeconds }, index) => {
+    const path = ['approvals', 'groups', index];
+    const mistake = (field: Path, message: string) => findings.mistake([...path, ...field], message);
+    if (names.indexOf(name) < index) mistake(['name'], `"${name}" is already the name of another group`);
+    const size = new Set(members).size;
+    if (quorum > size) mistake(['quorum'], `can never be reached; it must be at most ${size}, the number of members`);
+    if (!covers && !groups.some((other) => other.escalation?.to === name)) {
+      mistake(['covers'], 'is required unless another group escalates to this one; {} covers everything');
+    }
+    // Not a mere warning: a misspelt name would leave the decision to anyone.
+    for (const list of ['domains', 'agents', 'rules'] as const) {
+      covers?.[list]?.forEach((entry, at) => {
+        if (known[list].includes(entry)) return;
+        mistake(['covers', list, at], `"${entry}" is not among the ${list}${didYouMean(entry, known[list])}`);
+      });
+    }
+    checkChannels(channels, approvals, path, findings);
+    if (!escalation) return;
+    if (escalation.to === name || !names.includes(escalation.to)) {
+      const others = names.filter((other) => other !== name);
+      mistake(['escalation', 'to'], `must name another group${didYouMean(escalation.to, others)}`);
+    }
+    if (covers && escalation.afterSeconds >= (expiresInSeconds ?? approvals.expiresInSeconds)) {
+      mistake(['escalation', 'afterSeconds'], 'must be less than the time after which the request expires');
+    }
+  });
+}

@@ -1,0 +1,96 @@
+import { fingerprintOf } from '#catalog';
+import {
+  absorbsRepeats,
+  actionDigest,
+  amend,
+  decide,
+  openBallot,
+  type Decision,
+  type DecisionRefusal,
+  type Edit,
+  type Intent,
+} from '#intents';
+import type { JsonObject } from '#json';
+import type { VersionedConfiguration } from './configuration-cache.js';
+import { ApiError } from './http/api-error.js';
+import type { Platform } from './platform.js';
+import { ruleWithUsage } from './ruling.js';
+
+/** Whoever comes second is told what was decided. */
+function refusalError(refusal: DecisionRefusal, { id: iecId, state, approval }: Intent): ApiError {
+  if (refusal === 'digest_differs') {
+    const message = 'This is not the request that you were shown. Look at it again before you decide.';
+    return new ApiError(409, 'DIGEST_MISMATCH', message, { iecId, state });
+  }
+  if (refusal === 'not_eligible') {
+    return new ApiError(403, 'NOT_AN_APPROVER', 'You are in no group that decides this request', { iecId, state });
+  }
+  if (refusal === 'already_voted') {
+    return new ApiError(409, 'ALREADY_VOTED', 'Your approval is counted. It needs someone else now.', { iecId, state });
+  }
+  if (approval?.decidedAt) {
+    const { decision, decidedBy, decidedAt } = approval;
+    const message = `The request was already ${decision === 'approve' ? 'approved' : 'denied'}`;
+    return new ApiError(409, 'ALREADY_DECIDED', message, { iecId, state, decision, decidedBy, decidedAt });
+  }
+  if (refusal === 'expired' || state === 'EXPIRED') {
+    const message = 'The deadline for this request has passed';
+    return new ApiError(409, 'APPROVAL_EXPIRED', message, { iecId, state: 'EXPIRED' });
+  }
+  return new ApiError(409, 'NOT_PENDING', `The intent is ${state}, and awaits no approval`, { iecId, state });
+}
+
+/** Takes new parameters through what a submission goes through. Undefined if they come to the same as before. */
+async function checkEdit(
+  { store }: Platform,
+  intent: Intent,
+  written: JsonObject,
+  configuration: VersionedConfiguration,
+): Promise<Edit | undefined> {
+  const { id: iecId, organizationId, capability, version, state } = intent;
+  const schema = configuration.versionsOf(capability).find(({ definition }) => definition.version === version);
+  if (!schema) throw new ApiError(422, 'EDIT_DENIED', `${capability} ${version} no longer exists`, { iecId, state });
+  const normalized = schema.normalize(written);
+  if (!normalized.ok) throw ApiError.invalid('Parameter validation failed', normalized.issues);
+  const { parameters, comparable, sensitive, value } = normalized.value;
+  if (actionDigest({ capability, version, parameters }) === intent.digest) return undefined;
+
+  const fingerprint = intent.fingerprint === null ? null : fingerprintOf({ ...intent, comparable });
+  const claim = fingerprint === null ? undefined : await store.admission.findClaim(fingerprint);
+  const holder = claim && (await store.intents.find(organizationId, claim.intentId));
+  if (holder && holder.id !== iecId && absorbsRepeats(holder, new Date())) {
+    const message = `The agent has already asked for exactly this, as ${holder.id}`;
+    throw new ApiError(409, 'DUPLICATE_INTENT', message, { iecId, state, originalIecId: holder.id });
+  }
+
+  const content = { parameters, sensitive, value, fingerprint };
+  const ruling = await ruleWithUsage(store, { ...intent, ...content }, configuration, new Date());
+  if (ruling.effect !== 'deny') return { content, ruling, formerHolder: claim?.intentId };
+  const { denial } = ruling;
+  throw new ApiError(422, 'EDIT_DENIED', `Policy denies the edit: ${denial.reason}`, { iecId, state, denial });
+}
+
+/** Commits a vote that came by any route, and answers with the intent as it now is. A refusal is an ApiError. */
+export async function submitDecision(
+  platform: Platform,
+  { organizationId, iecId }: { organizationId: string; iecId: string },
+  { parameters, ...choice }: Decision & { parameters?: JsonObject },
+): Promise<Intent> {
+  const changed = await platform.lifecycle.change(
+    () => platform.store.intents.find(organizationId, iecId),
+    async (intent) => {
+      // A vote that loses a race against an edit must not pass on to the new parameters.
+      choice.digest ??= intent.approval?.digest;
+      const configuration = await platform.configurations.atLeast(organizationId, intent.currentConfigVersion);
+      const terms = configuration.approvals;
+      const ballot = openBallot(intent, choice, terms, new Date());
+      if (typeof ballot === 'string') return ballot;
+      const edit = parameters && (await checkEdit(platform, intent, parameters, configuration));
+      const now = new Date();
+      return edit ? amend(intent, ballot.approval, edit, choice, terms, now) : decide(intent, choice, terms, now);
+    },
+  );
+  if (!changed) throw ApiError.notFound(`There is no intent ${iecId}`);
+  if (typeof changed.outcome === 'string') throw refusalError(changed.outcome, changed.intent);
+  return changed.outcome.after;
+}
