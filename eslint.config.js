@@ -22,6 +22,7 @@ const boundaries = (alsoAllowed) => ({
         { sourceTag: 'type:adapter', onlyDependOnLibsWithTags: libraries },
         { sourceTag: 'type:service', onlyDependOnLibsWithTags: libraries, bannedExternalImports: ['@prisma/*', 'pg'] },
         { sourceTag: 'type:host', onlyDependOnLibsWithTags: [...libraries, 'type:service'] },
+        { sourceTag: 'type:browser', onlyDependOnLibsWithTags: [] },
         { sourceTag: 'type:test', onlyDependOnLibsWithTags: [...libraries, 'type:test-support'] },
         { sourceTag: 'type:test-support', onlyDependOnLibsWithTags: [] },
       ],
@@ -33,9 +34,9 @@ export default ts.config(
   { ignores: ['dist', '.nx', '.intentgate', 'coverage', 'libs/store/src/generated'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, plugins: { '@nx': nx }, rules: { eqeqeq: 'error' } },
-  { files: ['**/*.ts'], extends: [ts.configs.recommended], rules: boundaries([]) },
+  { files: ['**/*.{ts,tsx}'], extends: [ts.configs.recommended], rules: boundaries([]) },
   {
-    files: ['{apps,libs}/*/src/**/*.ts'],
+    files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
     ignores: tests,
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
@@ -43,6 +44,11 @@ export default ts.config(
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
+  },
+  {
+    files: ['apps/console/src/**/*.{ts,tsx}'],
+    ignores: tests,
+    languageOptions: { globals: globals.browser, parserOptions: { project: './apps/console/tsconfig.json' } },
   },
   { files: tests, languageOptions: { globals: globals.jest }, rules: boundaries(['#testing']) },
 );

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildConsole } from './build-console.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const testOnly = /\.spec\.ts$|^(apps.e2e|apps.bench|libs.testing)\b/;
@@ -28,6 +29,7 @@ async function compile() {
   const stale = ['apps', 'libs']
     .flatMap((group) => readdirSync(join(root, group)).flatMap((name) => filesUnder(join(root, group, name, 'src'))))
     .filter((file) => file.endsWith('.ts') && !testOnly.test(relative(root, file)))
+    .filter((file) => !file.startsWith(join(root, 'apps/console')))
     .filter((file) => modifiedAt(file) >= modifiedAt(outputOf(file)));
   if (stale.length === 0) return;
   console.error(`Compiling ${stale.length} files…`);
@@ -44,3 +46,4 @@ async function compile() {
 
 generatePrismaClient();
 await compile();
+if (!process.env.INTENTGATE_BUILD_SKIP_CONSOLE) await buildConsole();

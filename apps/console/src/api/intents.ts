@@ -1,0 +1,59 @@
+import { moneyOf } from '../components/wording.js';
+
+/** Who asked for what, and why. */
+export interface IntentRequest {
+  iecId: string;
+  state: string;
+  agent: string;
+  capability: string;
+  version: string;
+  parameters: Record<string, unknown>;
+  context: Record<string, unknown>;
+  value: { amount: string; currency: string | null } | null;
+  createdAt: string;
+}
+
+export interface Objection {
+  axis: string;
+  reason: string;
+  ruleId?: string;
+  approverComment?: string;
+}
+
+export interface IntentSummary extends IntentRequest {
+  outcome: string;
+  closedAt: string | null;
+  decidedBy: string[];
+  originalIecId?: string;
+  result?: unknown;
+  denial?: Objection;
+  message?: string;
+  erased?: true;
+}
+
+export interface AuditEntry {
+  at: string;
+  type: string;
+  actor: string;
+  hash: string;
+  durationMs?: number;
+  states?: string[];
+  facts?: Record<string, unknown>;
+  payload?: unknown;
+}
+
+export interface IntentDetail extends IntentSummary {
+  attempts: number;
+  executionTrace: AuditEntry[];
+}
+
+export const intentPath = (iecId: string): string => `/intents/${encodeURIComponent(iecId)}`;
+
+/** A denied intent ends as CLOSED, which would tell a reader nothing. */
+export const badgeOf = ({ state }: { state: string }): string => (state === 'CLOSED' ? 'DENIED' : state);
+
+export const goalOf = ({ context: { agentGoal } }: IntentRequest): string | undefined =>
+  typeof agentGoal === 'string' ? agentGoal : undefined;
+
+export const valueOf = ({ value }: IntentRequest): string | undefined =>
+  value ? moneyOf(value.amount, value.currency ?? '') : undefined;

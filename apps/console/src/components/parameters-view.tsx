@@ -1,0 +1,77 @@
+import { Anchor, Text } from '@mantine/core';
+import { useState } from 'react';
+import { AgentText, revealed } from './agent-text.js';
+import { Fact, Facts } from './facts.js';
+import { isRecord, own, type JsonSchema } from './json-schema.js';
+import { labelOf } from './wording.js';
+
+interface Props {
+  value: unknown;
+  /** Gives the fields their order and titles. */
+  schema?: JsonSchema;
+}
+
+const ITEMS_AT_ONCE = 100;
+
+const Absent = ({ children }: { children: string }) => (
+  <Text span inherit c="dimmed" fs="italic">
+    {children}
+  </Text>
+);
+
+function Items({ items, schema }: { items: unknown[]; schema?: JsonSchema }) {
+  const [shown, setShown] = useState(ITEMS_AT_ONCE);
+  return (
+    <ul className="values">
+      {items.slice(0, shown).map((item, index) => (
+        <li key={index}>
+          <ParametersView value={item} schema={schema} />
+        </li>
+      ))}
+      {items.length > shown && (
+        <li>
+          <Anchor component="button" type="button" inherit fw={600} onClick={() => setShown(shown * 4)}>
+            {(items.length - shown).toLocaleString()} more not shown
+          </Anchor>
+        </li>
+      )}
+    </ul>
+  );
+}
+
+/** Any JSON value as labelled rows. Numbers and text are shown exactly as they will be sent. */
+export function ParametersView({ value, schema }: Props) {
+  if (Array.isArray(value))
+    return value.length === 0 ? <Absent>none</Absent> : <Items items={value} schema={schema?.items} />;
+  if (typeof value === 'string') return value === '' ? <Absent>empty</Absent> : <AgentText>{value}</AgentText>;
+  if (typeof value === 'boolean') return value ? 'Yes' : 'No';
+  if (typeof value === 'number') return <span className="figure">{value}</span>;
+  if (!isRecord(value)) return <Absent>{value === null ? 'null' : 'not set'}</Absent>;
+
+  const names = [...new Set([...Object.keys(schema?.properties ?? {}), ...Object.keys(value)])].filter((name) =>
+    Object.hasOwn(value, name),
+  );
+  if (names.length === 0) return <Absent>none</Absent>;
+  // `orderId` and `order_id` must not pass for each other.
+  const areDistinct = new Set(names.map(labelOf)).size === names.length;
+  return (
+    <Facts>
+      {names.map((name) => {
+        const field = own(schema?.properties, name);
+        const label = field?.title ?? (areDistinct && /^[A-Za-z]\w*$/.test(name) ? labelOf(name) : name);
+        return (
+          <Fact
+            key={name}
+            label={
+              <span title={revealed(name)}>
+                <AgentText>{label}</AgentText>
+              </span>
+            }
+          >
+            <ParametersView value={value[name]} schema={field} />
+          </Fact>
+        );
+      })}
+    </Facts>
+  );
+}

@@ -1,0 +1,122 @@
+import { Text, Textarea } from '@mantine/core';
+import { useState } from 'react';
+import { api, issuesOf, type Issue } from '../api/client.js';
+import { valueOf } from '../api/intents.js';
+import { AgentText } from '../components/agent-text.js';
+import { ConfirmDialog } from '../components/confirm-dialog.js';
+import { Section } from '../components/facts.js';
+import { SchemaForm } from '../components/schema-form.js';
+import { notifyDone } from '../components/states.js';
+import { actionOf } from '../components/wording.js';
+import { changesBetween, Difference } from './difference.js';
+import { approvalPath, refreshInbox, type ApprovalRequest, type Choice } from './requests.js';
+
+export type Action = Choice | 'edit';
+
+interface Props {
+  /** As it was on show when the dialog opened. */
+  request: ApprovalRequest;
+  action: Action;
+  onDecided: (state: string) => void;
+  onClose: () => void;
+}
+
+const WORDS = {
+  approve: { title: 'Approve this request?', confirmLabel: 'Approve' },
+  deny: { title: 'Deny this request?', confirmLabel: 'Deny' },
+  edit: { title: 'Edit before approving', confirmLabel: 'Approve with changes' },
+};
+
+export function CommentField({
+  choice,
+  value,
+  onChange,
+}: {
+  choice: Choice;
+  value: string;
+  onChange: (value: string) => void;
+}) {
+  return (
+    <Textarea
+      label="Comment"
+      description={
+        choice === 'deny'
+          ? 'The agent reads this, so say what would be acceptable.'
+          : 'Optional. Kept in the audit trail.'
+      }
+      autosize
+      minRows={2}
+      maxLength={4000}
+      data-autofocus={choice === 'deny' || undefined}
+      value={value}
+      onChange={(event) => onChange(event.currentTarget.value)}
+    />
+  );
+}
+
+export function DecisionDialog({ request, action, onDecided, onClose }: Props) {
+  const [comment, setComment] = useState('');
+  const [parameters, setParameters] = useState(request.parameters);
+  const [issues, setIssues] = useState<Issue[]>([]);
+  const changes = changesBetween(request.parameters, parameters);
+  const decision = action === 'deny' ? 'deny' : 'approve';
+
+  const decide = async () => {
+    const body = {
+      decision,
+      digest: request.digest,
+      comment: comment.trim() || undefined,
+      ...(action === 'edit' && { parameters }),
+    };
+    try {
+      const { state } = await api.post<{ state: string }>(`${approvalPath(request.iecId)}/decision`, body);
+      const verb = decision === 'deny' ? 'Denied' : 'Approved';
+      notifyDone(
+        state === 'PENDING_APPROVAL'
+          ? 'Your approval is counted. The request needs more.'
+          : `${verb}: ${actionOf(request.capability)}`,
+      );
+      onDecided(state);
+    } catch (error) {
+      setIssues(
+        issuesOf(error).map(({ field, message }) => ({ field: field.replace(/^parameters\b\.?/, ''), message })),
+      );
+      throw error;
+    } finally {
+      void refreshInbox();
+    }
+  };
+  return (
+    <ConfirmDialog
+      opened
+      {...WORDS[action]}
+      size={action === 'edit' ? 'lg' : undefined}
+      danger={action === 'deny'}
+      disabled={action === 'edit' && changes.length === 0}
+      onConfirm={decide}
+      onClose={onClose}
+    >
+      <Text size="sm">
+        <b>{[actionOf(request.capability), valueOf(request)].filter(Boolean).join(' · ')}</b>, asked by{' '}
+        <AgentText>{request.agent}</AgentText>
+      </Text>
+      {action === 'edit' && (
+        <>
+          <SchemaForm
+            schema={request.parameterSchema ?? undefined}
+            value={parameters}
+            onChange={setParameters}
+            issues={issues}
+          />
+          <Section title="Your changes">
+            <Difference changes={changes} />
+          </Section>
+          <Text size="xs" c="dimmed">
+            Policy and budgets judge the new parameters again, earlier votes lapse, and the agent is told what changed.
+          </Text>
+        </>
+      )}
+      <CommentField choice={decision} value={comment} onChange={setComment} />
+    </ConfirmDialog>
+  );
+}

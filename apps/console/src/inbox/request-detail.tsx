@@ -1,0 +1,149 @@
+import { Button, Stack, Text } from '@mantine/core';
+import { useState } from 'react';
+import { useApi } from '../api/queries.js';
+import { AgentText } from '../components/agent-text.js';
+import { Section } from '../components/facts.js';
+import { ParametersView } from '../components/parameters-view.js';
+import { Callout, Loaded } from '../components/states.js';
+import { Time } from '../components/time.js';
+import { peopleOf } from '../components/wording.js';
+import { Assessment } from './assessment.js';
+import { DecisionDialog, type Action } from './decision-dialog.js';
+import { DetailFrame } from './detail-frame.js';
+import { changesBetween, Difference } from './difference.js';
+import { Reasoning } from './reasoning.js';
+import { approvalPath, awaitsMe, isPending, LIVE, type ApprovalRequest } from './requests.js';
+import { useShortcuts } from './shortcuts.js';
+
+interface Props {
+  /** False while the keys act on a selection instead. */
+  hasKeys: boolean;
+  onClosed: () => void;
+}
+
+function Standing({ request }: { request: ApprovalRequest }) {
+  const { decision, decidedBy = [], decidedAt, denial, deferrals, state } = request;
+  if (isPending(request)) {
+    return (
+      <Callout tone="warn">
+        {deferrals.map(({ reason, ruleId, axis }, index) => (
+          <div key={index}>
+            <Text span inherit fw={600}>
+              <AgentText>{reason}</AgentText>
+            </Text>{' '}
+            · <AgentText>{ruleId ? `rule ${ruleId}` : axis}</AgentText>
+          </div>
+        ))}
+      </Callout>
+    );
+  }
+  if (!decision)
+    return (
+      <Callout tone="neutral">
+        <AgentText>
+          {state === 'EXPIRED'
+            ? 'Nobody decided in time.'
+            : (denial?.reason ?? 'This request no longer awaits a decision.')}
+        </AgentText>
+      </Callout>
+    );
+  const note = decision === 'deny' ? denial?.approverComment : denial && `Stopped afterwards: ${denial.reason}`;
+  return (
+    <Callout tone={decision === 'approve' ? 'good' : 'bad'}>
+      {decision === 'approve' ? 'Approved' : 'Denied'} by <AgentText>{peopleOf(...decidedBy)}</AgentText>{' '}
+      <Time value={decidedAt} />
+      {note && (
+        <div>
+          <AgentText>{note}</AgentText>
+        </div>
+      )}
+    </Callout>
+  );
+}
+
+function Review({ live, hasKeys, onClosed }: Props & { live: ApprovalRequest }) {
+  const [seen, setSeen] = useState(live);
+  const [dialog, setDialog] = useState<{ action: Action; request: ApprovalRequest }>();
+  // Votes and notices follow the server. What is being decided changes only when the approver asks to see it.
+  const isOutdated = isPending(live) && live.digest !== seen.digest;
+  const request = isOutdated ? seen : live;
+  const mayAct = !isOutdated && awaitsMe(live);
+  const opener = (action: Action) => () => setDialog({ action, request });
+  useShortcuts(mayAct && hasKeys ? { a: opener('approve'), d: opener('deny'), e: opener('edit') } : {});
+
+  const hint = isOutdated
+    ? 'This request has changed.'
+    : live.hasVoted
+      ? 'Your approval is counted. It needs someone else now.'
+      : !live.canDecide && 'You are not among those who decide this request.';
+  const footer =
+    isPending(live) &&
+    (hint ? (
+      <Text size="sm" c="dimmed" py={8}>
+        {hint}
+      </Text>
+    ) : (
+      <>
+        <Button variant="default" onClick={opener('deny')} aria-keyshortcuts="d">
+          Deny
+        </Button>
+        <Button variant="default" onClick={opener('edit')} aria-keyshortcuts="e">
+          Edit
+        </Button>
+        <Button onClick={opener('approve')} aria-keyshortcuts="a">
+          Approve
+        </Button>
+      </>
+    ));
+  return (
+    <DetailFrame request={request} deadline={isPending(request) ? request.expiresAt : undefined} footer={footer}>
+      {isOutdated && (
+        <Stack className="panel" gap="xs" role="alert">
+          <Text size="sm" fw={600}>
+            This request was changed after you opened it
+          </Text>
+          <Difference changes={changesBetween(seen.parameters, live.parameters)} />
+          <Button w="fit-content" size="xs" onClick={() => setSeen(live)}>
+            Review the new version
+          </Button>
+        </Stack>
+      )}
+      <Standing request={request} />
+      <div className="inbox-columns">
+        <Stack gap="lg">
+          <Section
+            title="Parameters"
+            aside={
+              request.amendment && (
+                <Text size="xs" c="dimmed">
+                  Edited by <AgentText>{peopleOf(request.amendment.by)}</AgentText>
+                </Text>
+              )
+            }
+          >
+            {request.description && (
+              <Text size="xs" c="dimmed" mb={4} lineClamp={2}>
+                <AgentText>{request.description}</AgentText>
+              </Text>
+            )}
+            <ParametersView value={request.parameters} schema={request.parameterSchema ?? undefined} />
+          </Section>
+          <Reasoning context={request.context} />
+        </Stack>
+        <Assessment request={request} />
+      </div>
+      {dialog && (
+        <DecisionDialog
+          {...dialog}
+          onClose={() => setDialog(undefined)}
+          onDecided={(state) => state !== 'PENDING_APPROVAL' && onClosed()}
+        />
+      )}
+    </DetailFrame>
+  );
+}
+
+export function RequestDetail({ iecId, ...props }: Props & { iecId: string }) {
+  const query = useApi<ApprovalRequest>(approvalPath(iecId), LIVE);
+  return <Loaded query={query}>{(live) => <Review live={live} {...props} />}</Loaded>;
+}

@@ -1,0 +1,93 @@
+import { Button, Textarea } from '@mantine/core';
+import { useState } from 'react';
+import { Entries } from '../activity/entries.js';
+import { api } from '../api/client.js';
+import { intentPath, type IntentDetail } from '../api/intents.js';
+import { useApi } from '../api/queries.js';
+import { ConfirmDialog } from '../components/confirm-dialog.js';
+import { Section } from '../components/facts.js';
+import { JsonField } from '../components/json-field.js';
+import { ParametersView } from '../components/parameters-view.js';
+import { Callout, Loaded, notifyDone } from '../components/states.js';
+import { useSession } from '../session/session.js';
+import { DetailFrame } from './detail-frame.js';
+import { LIVE, refreshInbox } from './requests.js';
+
+type Outcome = 'succeeded' | 'failed';
+
+function SettleDialog({ iecId, outcome, onClose }: { iecId: string; outcome: Outcome; onClose: () => void }) {
+  const [comment, setComment] = useState('');
+  const [result, setResult] = useState<unknown>();
+  const settle = async () => {
+    await api.post(`${intentPath(iecId)}/resolution`, { outcome, comment, result });
+    notifyDone(`Settled as ${outcome}`);
+    void refreshInbox();
+  };
+  return (
+    <ConfirmDialog
+      opened
+      title={`Settle as ${outcome}?`}
+      confirmLabel="Settle"
+      danger={outcome === 'failed'}
+      disabled={comment.trim() === ''}
+      onConfirm={settle}
+      onClose={onClose}
+    >
+      {outcome === 'failed'
+        ? 'The budget is released and the agent may ask again. If the action did happen, it would then happen twice.'
+        : 'The agent is told that the action was carried out. Nothing is sent again.'}
+      <Textarea
+        label="How did you find out?"
+        data-autofocus
+        autosize
+        minRows={2}
+        maxLength={4000}
+        value={comment}
+        onChange={(event) => setComment(event.currentTarget.value)}
+      />
+      {outcome === 'succeeded' && (
+        <JsonField label="Result for the agent" description="Optional" value={result} onChange={setResult} />
+      )}
+    </ConfirmDialog>
+  );
+}
+
+export function UnknownDetail({ iecId }: { iecId: string }) {
+  const { can } = useSession();
+  const query = useApi<IntentDetail>(intentPath(iecId), LIVE);
+  const [outcome, setOutcome] = useState<Outcome>();
+  const isUnknown = query.data?.state === 'OUTCOME_UNKNOWN';
+  const footer = isUnknown && can('decide') && (
+    <>
+      <Button variant="default" onClick={() => setOutcome('failed')}>
+        It did not happen
+      </Button>
+      <Button variant="default" onClick={() => setOutcome('succeeded')}>
+        It happened
+      </Button>
+    </>
+  );
+  return (
+    <Loaded query={query}>
+      {(intent) => (
+        <DetailFrame request={intent} footer={footer}>
+          {isUnknown ? (
+            <Callout tone="warn">
+              The provider may or may not have carried this out. Look it up there, then record what you found. Until
+              then it holds its budget.
+            </Callout>
+          ) : (
+            <Callout tone="neutral">There is nothing left to settle.</Callout>
+          )}
+          <Section title="Parameters">
+            <ParametersView value={intent.parameters} />
+          </Section>
+          <Section title="Timeline">
+            <Entries entries={intent.executionTrace} />
+          </Section>
+          {outcome && <SettleDialog iecId={iecId} outcome={outcome} onClose={() => setOutcome(undefined)} />}
+        </DetailFrame>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,179 @@
+import '@mantine/charts/styles.css';
+import { BarChart } from '@mantine/charts';
+import { Anchor, SegmentedControl, SimpleGrid, Stack, Text, Title } from '@mantine/core';
+import { IconChartBar } from '@tabler/icons-react';
+import { useMemo, useState, type ReactNode } from 'react';
+import { Link } from 'react-router';
+import { withQuery } from '../api/client.js';
+import { useApi } from '../api/queries.js';
+import { PageHeader } from '../components/page-header.js';
+import { Callout, EmptyState, Loaded } from '../components/states.js';
+import { Time } from '../components/time.js';
+import { countOf, durationOf, moneyOf } from '../components/wording.js';
+import { pointsOf, type Analytics, type Budget } from './figures.js';
+import { Ranking } from './ranking.js';
+
+const PERIODS = [
+  { value: '1', label: '24 hours' },
+  { value: '7', label: '7 days' },
+  { value: '30', label: '30 days' },
+];
+const SERIES = [
+  { name: 'executed', label: 'Executed', color: 'indigo.5' },
+  { name: 'deduplicated', label: 'Repeats', color: 'indigo.2' },
+  { name: 'deferred', label: 'Waiting', color: '#e3a941' },
+  { name: 'denied', label: 'Denied', color: 'gray.5' },
+  { name: 'failed', label: 'Failed', color: 'red.5' },
+];
+
+const durationOrDash = (ms: number | null) => (ms === null ? '—' : durationOf(ms));
+
+function Stat({ label, figure, children }: { label: string; figure: string; children: ReactNode }) {
+  return (
+    <div className="panel">
+      <Text size="sm" c="dimmed">
+        {label}
+      </Text>
+      <Text className="figure" fz={24} fw={600} lts="-0.02em" truncate>
+        {figure}
+      </Text>
+      <Text size="xs" c="dimmed">
+        {children}
+      </Text>
+    </div>
+  );
+}
+
+function Figures({ analytics }: { analytics: Analytics }) {
+  const { volume, timeToApprove, spend, pendingApprovals, unknownOutcomes } = analytics;
+  const budgets = useApi<{ budgets: Budget[] }>('/budgets');
+  return (
+    <Stack>
+      {analytics.truncated && (
+        <Callout tone="warn">
+          This period holds too many intents to count. The figures start at{' '}
+          <Time value={analytics.coveredFrom} absolute />.
+        </Callout>
+      )}
+      <SimpleGrid cols={{ base: 2, md: 4 }}>
+        <Stat label="Intents" figure={volume.totals.total.toLocaleString()}>
+          {(volume.totals.outcomes.executed ?? 0).toLocaleString()} executed
+        </Stat>
+        <Stat label="Awaiting approval" figure={pendingApprovals.toLocaleString()}>
+          <Anchor component={Link} to="/inbox" inherit>
+            Open the inbox
+          </Anchor>
+        </Stat>
+        <Stat label="Unknown outcomes" figure={unknownOutcomes.toLocaleString()}>
+          {unknownOutcomes > 0 ? (
+            <Anchor component={Link} to="/inbox?tab=unknown" inherit>
+              Settle them
+            </Anchor>
+          ) : (
+            'Nothing to settle'
+          )}
+        </Stat>
+        <Stat label="Median time to approve" figure={durationOrDash(timeToApprove.p50Ms)}>
+          {timeToApprove.p95Ms === null ? 'No approvals yet' : `95% within ${durationOf(timeToApprove.p95Ms)}`}
+        </Stat>
+      </SimpleGrid>
+      <section className="panel">
+        <Title order={2} size="h3">
+          Intents by outcome
+        </Title>
+        {volume.totals.total === 0 ? (
+          <EmptyState icon={IconChartBar} title="No intents in this period">
+            Figures appear here once an agent submits one.
+          </EmptyState>
+        ) : (
+          <BarChart
+            h={280}
+            type="stacked"
+            dataKey="label"
+            data={pointsOf(analytics)}
+            series={SERIES}
+            maxBarWidth={36}
+            tickLine="none"
+            strokeDasharray="0"
+            gridColor="var(--line)"
+            withLegend
+            yAxisProps={{ allowDecimals: false, width: 40 }}
+            barChartProps={{ title: 'Intents by outcome' }}
+          />
+        )}
+      </section>
+      <SimpleGrid cols={{ base: 1, md: 2 }}>
+        <Ranking
+          title="Agents"
+          empty="No agent was active."
+          rows={volume.byAgent.map(({ agent, total }) => ({ label: agent, size: total }))}
+        />
+        <Ranking
+          title="Capabilities"
+          empty="None was used."
+          rows={volume.byCapability.map(({ capability, total }) => ({ label: capability, size: total }))}
+        />
+        <Ranking
+          title="Reasons for denial"
+          empty="Nothing was denied."
+          rows={analytics.denialReasons.map(({ reason, count }) => ({ label: reason, size: count }))}
+        />
+        <Ranking
+          title="Median provider latency"
+          empty="No provider was called."
+          rows={analytics.providerLatency.map(({ capability, p50Ms }) => ({
+            label: capability,
+            size: p50Ms ?? 0,
+            figure: durationOrDash(p50Ms),
+          }))}
+        />
+        <Ranking
+          title="Spend"
+          empty="No money was moved."
+          rows={spend.byCurrency.map(({ currency, amount, count }) => ({
+            label: countOf(count, 'action'),
+            size: Number(amount),
+            figure: moneyOf(amount, currency ?? ''),
+          }))}
+        />
+        <Loaded query={budgets}>
+          {(answer) => (
+            <Ranking
+              title="Budgets"
+              empty="No budget is set."
+              rows={answer.budgets.map(({ id, limit, remaining, currency }) => ({
+                label: id,
+                size: Number(limit) - Number(remaining),
+                outOf: Number(limit),
+                figure: `${moneyOf(remaining, currency)} left`,
+              }))}
+            />
+          )}
+        </Loaded>
+      </SimpleGrid>
+    </Stack>
+  );
+}
+
+export default function OverviewPage() {
+  const [days, setDays] = useState('7');
+  const path = useMemo(
+    () =>
+      withQuery('/analytics', {
+        from: new Date(Date.now() - Number(days) * 86_400_000).toISOString(),
+        interval: days === '1' ? 'hour' : 'day',
+        timeZone: new Intl.DateTimeFormat().resolvedOptions().timeZone,
+      }),
+    [days],
+  );
+  const query = useApi<Analytics>(path, { refetchInterval: 60_000 });
+  return (
+    <>
+      <PageHeader
+        title="Overview"
+        actions={<SegmentedControl size="xs" aria-label="Period" data={PERIODS} value={days} onChange={setDays} />}
+      />
+      <Loaded query={query}>{(analytics) => <Figures analytics={analytics} />}</Loaded>
+    </>
+  );
+}

@@ -1,0 +1,92 @@
+import { Button, TextInput } from '@mantine/core';
+import { useMutation, useQuery } from '@tanstack/react-query';
+import { Link, useLocation, useNavigate } from 'react-router';
+import { api, issueAt } from '../api/client.js';
+import { revealed } from '../components/agent-text.js';
+import { ErrorAlert, LoadingState } from '../components/states.js';
+import { Entrance } from './entrance.js';
+import { switchSession, type Role, type Session } from './session.js';
+
+interface JoinLink {
+  kind: 'set_up' | 'invitation' | 'password_reset';
+  email: string | null;
+  role: Role;
+  organization: { name: string };
+}
+
+function wordsFor({ kind, role, organization }: JoinLink) {
+  if (kind === 'set_up')
+    return {
+      title: 'Set up Intentgate',
+      description: "Create the owner's account. You can invite others afterwards.",
+      action: 'Create account',
+    };
+  if (kind === 'invitation')
+    return {
+      title: `Join ${revealed(organization.name)}`,
+      description: `You are invited with the role ${role}.`,
+      action: 'Create account',
+    };
+  return {
+    title: 'Choose a new password',
+    description: `For your account at ${revealed(organization.name)}.`,
+    action: 'Save password',
+  };
+}
+
+export function JoinPage() {
+  const navigate = useNavigate();
+  const token = useLocation().hash.slice(1);
+  const { data: link, error } = useQuery({
+    queryKey: ['/join/inspect', token],
+    queryFn: () => api.post<JoinLink>('/join/inspect', { token }),
+    staleTime: Infinity,
+  });
+  const join = useMutation({
+    mutationFn: (fields: object) => api.post<Session>('/join', { token, ...fields }),
+    onSuccess: (session) => {
+      switchSession(session);
+      return navigate('/inbox', { replace: true });
+    },
+  });
+  if (error) {
+    return (
+      <Entrance title="This link does not work">
+        <ErrorAlert error={error} />
+        <Button component={Link} to="/" variant="default">
+          Go to sign-in
+        </Button>
+      </Entrance>
+    );
+  }
+  if (!link) return <LoadingState />;
+  const { action, ...words } = wordsFor(link);
+  const field = (name: string) => ({ name, required: true, withAsterisk: false, error: issueAt(join.error, name) });
+  return (
+    <Entrance {...words} onSubmit={join.mutate}>
+      {link.kind !== 'password_reset' && (
+        <TextInput {...field('name')} label="Your name" autoComplete="name" autoFocus />
+      )}
+      <TextInput
+        {...field('email')}
+        type="email"
+        label="E-mail address"
+        autoComplete="username"
+        defaultValue={link.email ?? ''}
+        readOnly={link.email !== null}
+      />
+      <TextInput
+        {...field('password')}
+        type="password"
+        label="Password"
+        description="At least 12 characters."
+        autoComplete="new-password"
+        minLength={12}
+      />
+      <ErrorAlert error={join.error} withIssues={false} />
+      <Button type="submit" loading={join.isPending}>
+        {action}
+      </Button>
+    </Entrance>
+  );
+}

@@ -1,0 +1,95 @@
+import { Button, Divider, NativeSelect, TextInput } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import { useState } from 'react';
+import { useSearchParams } from 'react-router';
+import { api, withQuery } from '../api/client.js';
+import { useApi } from '../api/queries.js';
+import { Callout, ErrorAlert } from '../components/states.js';
+import { Entrance } from './entrance.js';
+import { switchSession, type Session } from './session.js';
+
+interface Options {
+  setUpNeeded: boolean;
+  sso: { label: string; url: string } | null;
+}
+
+type Organizations = Session['organization'][];
+
+const SSO_FAILURES = new Map([
+  ['not_configured', 'Single sign-on is not set up for this organization.'],
+  ['expired', 'The sign-in took too long. Try again.'],
+  ['provider_failed', 'Your identity provider did not complete the sign-in. Try again.'],
+  ['email_unverified', 'Your identity provider has not verified your e-mail address.'],
+]);
+
+/** Comes back to the page that was asked for, where the server accepts its path. */
+function ssoLink(url: string): string {
+  const { pathname } = location;
+  return /^\/console\/[\w/-]{1,200}$/.test(pathname) ? `${url}&returnTo=${encodeURIComponent(pathname)}` : url;
+}
+
+export function SignInPage() {
+  const [params] = useSearchParams();
+  const organizationId = params.get('organizationId') ?? undefined;
+  const options = useApi<Options>(withQuery('/sign-in-options', { organizationId })).data;
+  const ssoFailure = params.get('error');
+  const [choices, setChoices] = useState<Organizations>();
+  const signIn = useMutation({
+    mutationFn: (fields: object) =>
+      api.post<Session | { organizations: Organizations }>('/session', { organizationId, ...fields }),
+    onSuccess: (answer) => ('organizations' in answer ? setChoices(answer.organizations) : switchSession(answer)),
+  });
+  return (
+    <Entrance title="Sign in to Intentgate" onSubmit={signIn.mutate}>
+      {options?.setUpNeeded && !organizationId && (
+        <Callout tone="info">
+          This instance has no owner yet. Open the set-up link that it printed when it started.
+        </Callout>
+      )}
+      {ssoFailure && (
+        <Callout tone="bad">
+          {SSO_FAILURES.get(ssoFailure) ?? 'This account has no access here. Ask an admin of your organization.'}
+        </Callout>
+      )}
+      {options?.sso && (
+        <>
+          <Button component="a" variant="default" href={ssoLink(options.sso.url)}>
+            Continue with {options.sso.label}
+          </Button>
+          <Divider label="or" />
+        </>
+      )}
+      <TextInput
+        name="email"
+        type="email"
+        label="E-mail address"
+        autoComplete="username"
+        required
+        withAsterisk={false}
+        autoFocus
+        onChange={() => setChoices(undefined)}
+      />
+      <TextInput
+        name="password"
+        type="password"
+        label="Password"
+        autoComplete="current-password"
+        required
+        withAsterisk={false}
+      />
+      {choices && (
+        <NativeSelect
+          name="organizationId"
+          label="Organization"
+          description="You belong to several."
+          autoFocus
+          data={choices.map(({ id, name }) => ({ value: id, label: name }))}
+        />
+      )}
+      <ErrorAlert error={signIn.error} />
+      <Button type="submit" loading={signIn.isPending}>
+        Sign in
+      </Button>
+    </Entrance>
+  );
+}

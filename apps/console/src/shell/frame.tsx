@@ -1,0 +1,94 @@
+import { AppShell, Box, Burger, Group, Text } from '@mantine/core';
+import { useDisclosure, useMediaQuery } from '@mantine/hooks';
+import { NavLink, Outlet } from 'react-router';
+import { adminPages } from '../admin/routes.js';
+import { ToneBadge } from '../components/status-badge.js';
+import { usePending } from '../inbox/requests.js';
+import { AccountMenu } from '../session/account-menu.js';
+import { useSession } from '../session/session.js';
+import logo from './logo.svg';
+import { workPages, type Page } from './pages.js';
+
+function Brand() {
+  return (
+    <Group gap={10} wrap="nowrap" miw={0}>
+      <img src={logo} alt="Intentgate" width={22} height={22} />
+      <Text fw={600} truncate>
+        {useSession().organization.name}
+      </Text>
+    </Group>
+  );
+}
+
+function PendingCount() {
+  const { rows, query } = usePending();
+  return (
+    rows.length > 0 && (
+      <Box ml="auto" display="flex">
+        <ToneBadge tone="info">
+          {rows.length}
+          {query.hasNextPage && '+'}
+        </ToneBadge>
+      </Box>
+    )
+  );
+}
+
+export function Frame() {
+  const { can } = useSession();
+  const [opened, { toggle, close }] = useDisclosure();
+  const isNarrow = useMediaQuery('(width < 48em)', false, { getInitialValueInEffect: false });
+  const linksOf = (pages: Page[]) =>
+    pages
+      .filter(({ permission }) => can(permission))
+      .map(({ path, label, icon: Icon }) => (
+        <NavLink key={path} to={`/${path}`} className="navigation-link" onClick={close}>
+          <Icon size={17} stroke={1.6} aria-hidden />
+          {label}
+          {path === 'inbox' && <PendingCount />}
+        </NavLink>
+      ));
+  const adminLinks = linksOf(adminPages);
+  return (
+    <AppShell
+      header={{ height: isNarrow ? 48 : 0 }}
+      navbar={{ width: 216, breakpoint: 'sm', collapsed: { mobile: !opened } }}
+    >
+      {isNarrow && (
+        <AppShell.Header className="navigation">
+          <Group h="100%" px="md" justify="space-between" wrap="nowrap">
+            <Brand />
+            <Burger
+              opened={opened}
+              onClick={toggle}
+              size="sm"
+              lineSize={1.5}
+              aria-label="Menu"
+              aria-expanded={opened}
+            />
+          </Group>
+        </AppShell.Header>
+      )}
+      <AppShell.Navbar className="navigation" p={10} inert={isNarrow && !opened}>
+        {!isNarrow && (
+          <Box px={8} pt={6} pb={16}>
+            <Brand />
+          </Box>
+        )}
+        <Box flex={1} style={{ overflowY: 'auto' }}>
+          {linksOf(workPages)}
+          {adminLinks.length > 0 && (
+            <Text size="xs" c="dimmed" fw={500} px={10} mt="lg" mb={4}>
+              Manage
+            </Text>
+          )}
+          {adminLinks}
+        </Box>
+        <AccountMenu />
+      </AppShell.Navbar>
+      <AppShell.Main>
+        <Outlet />
+      </AppShell.Main>
+    </AppShell>
+  );
+}

@@ -1,0 +1,31 @@
+import { IconActivity, IconChartBar, IconInbox, type TablerIcon } from '@tabler/icons-react';
+import type { ComponentType } from 'react';
+import type { Permission } from '../session/session.js';
+
+export interface Page {
+  /** Under /console, without a leading slash. The page also gets every path beneath, for `<Routes>` of its own. */
+  path: string;
+  label: string;
+  icon: TablerIcon;
+  /** Without it, the page is neither listed nor opened. */
+  permission: Permission;
+  load: () => Promise<{ default: ComponentType }>;
+}
+
+export const workPages: Page[] = [
+  { path: 'inbox', label: 'Inbox', icon: IconInbox, permission: 'read', load: () => import('../inbox/inbox-page.js') },
+  {
+    path: 'activity',
+    label: 'Activity',
+    icon: IconActivity,
+    permission: 'read',
+    load: () => import('../activity/activity-page.js'),
+  },
+  {
+    path: 'overview',
+    label: 'Overview',
+    icon: IconChartBar,
+    permission: 'read',
+    load: () => import('../overview/overview-page.js'),
+  },
+];

@@ -1,0 +1,57 @@
+import { IconLock, IconMapOff } from '@tabler/icons-react';
+import { lazy, Suspense } from 'react';
+import { createBrowserRouter, Navigate, useRouteError, type RouteObject } from 'react-router';
+import { adminPages } from '../admin/routes.js';
+import { EmptyState, ErrorState, LoadingState } from '../components/states.js';
+import { JoinPage } from '../session/join-page.js';
+import { SessionGate } from '../session/session-gate.js';
+import { useSession } from '../session/session.js';
+import { Frame } from './frame.js';
+import { workPages, type Page } from './pages.js';
+
+/** A reload also fetches the new scripts after an upgrade has removed the old ones. */
+function Crash() {
+  return <ErrorState error={useRouteError()} onRetry={() => location.reload()} />;
+}
+
+function routeOf({ path, permission, load }: Page): RouteObject {
+  const Content = lazy(load);
+  function Guarded() {
+    if (!useSession().can(permission)) {
+      return (
+        <EmptyState icon={IconLock} title="Your role cannot open this page">
+          Ask an admin of your organization for access.
+        </EmptyState>
+      );
+    }
+    return (
+      <div className={path === 'inbox' ? undefined : 'page'}>
+        <Suspense fallback={<LoadingState />}>
+          <Content />
+        </Suspense>
+      </div>
+    );
+  }
+  return { path: `${path}/*`, Component: Guarded, ErrorBoundary: Crash };
+}
+
+export const router = createBrowserRouter(
+  [
+    { path: 'join', Component: JoinPage, ErrorBoundary: Crash },
+    {
+      element: (
+        <SessionGate>
+          <Frame />
+        </SessionGate>
+      ),
+      ErrorBoundary: Crash,
+      children: [
+        { index: true, element: <Navigate to="/inbox" replace /> },
+        { path: 'sign-in', element: <Navigate to="/inbox" replace /> },
+        ...[...workPages, ...adminPages].map(routeOf),
+        { path: '*', element: <EmptyState icon={IconMapOff} title="There is no such page" /> },
+      ],
+    },
+  ],
+  { basename: '/console' },
+);
