@@ -51,7 +51,8 @@ const email = z.strictObject({
 const slack = z.strictObject({
   credential: name,
   baseUrl: z
-    .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
+    .string()
+    .refine((text) => /^https?:\/\//i.test(text) && URL.canParse(text), 'must be an http or https URL')
     .max(2000)
     .default('https://slack.com/api'),
 });
