@@ -4,6 +4,7 @@ import { registerAuditCommands } from './commands/audit-group.js';
 import { registerConfigCommands } from './commands/config-group.js';
 import { registerPolicyCommands } from './commands/policy-group.js';
 import { exitWith } from './failure.js';
+import { keepHeapSmall } from './heap.js';
 import { serviceNames, type ServiceName } from './services.js';
 
 const USAGE_EXIT_CODE = 2;
@@ -16,12 +17,14 @@ const program = new Command('intentgate')
 program
   .command('start')
   .description('run all five services in one process, on an embedded PostgreSQL unless DATABASE_URL is set')
+  .hook('preAction', keepHeapSmall)
   .action(async () => (await import('./commands/start.js')).start());
 
 program
   .command('serve')
   .description('run one service, on a database that is already migrated')
   .addArgument(new Argument('<service>', 'the service to run').choices(serviceNames))
+  .hook('preAction', keepHeapSmall)
   .action(async (name: ServiceName) => (await import('./commands/serve.js')).serve(name));
 
 program
