@@ -10,6 +10,7 @@ import { ApprovalsController } from './approvals/approvals.controller.js';
 import { ApprovalDeadlines } from './approvals/deadlines.js';
 import { BudgetsController } from './budgets/budgets.controller.js';
 import { CatalogController } from './catalog/catalog.controller.js';
+import { ConfigChangesController } from './configuration/config-changes.controller.js';
 import { ConfigHistoryController } from './configuration/config-history.controller.js';
 import { AuditController } from './audit/audit.controller.js';
 import { ErasureController } from './audit/erasure.controller.js';
@@ -36,6 +37,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     BacktestController,
     AuditController,
     CatalogController,
+    ConfigChangesController,
     ConfigController,
     ConfigHistoryController,
     ConsoleController,

@@ -1,6 +1,7 @@
 import { Controller, Get } from '@nestjs/common';
+import type { AgentCaller } from '#intake';
 import { balancesOf, Caller, Platform } from '#runtime';
-import { AgentsOnly, type AgentCaller } from './agent-access.js';
+import { AgentsOnly } from './agent-access.js';
 
 @Controller('agent/v1/budgets')
 export class BudgetsController {

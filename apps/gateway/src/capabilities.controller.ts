@@ -1,9 +1,17 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { IsOptional, IsString } from 'class-validator';
+import {
+  capabilityNotFound,
+  detailOf,
+  requireBinding,
+  summaryOf,
+  usableBindings,
+  capabilityIdOf,
+  type CapabilityName,
+  type AgentCaller,
+} from '#intake';
 import { Caller, readQuery } from '#runtime';
-import { AgentsOnly, type AgentCaller } from './agent-access.js';
-import { capabilityNotFound, detailOf, requireBinding, summaryOf, usableBindings } from './discovery.js';
-import { capabilityIdOf, type CapabilityName } from './intent-request.js';
+import { AgentsOnly } from './agent-access.js';
 
 class SchemaQuery {
   @IsOptional() @IsString() version?: string;

@@ -9,7 +9,14 @@ import { ReceiptsController } from './receipts.controller.js';
 import { SlackController } from './slack.controller.js';
 
 @Module({
-  controllers: [SlackController, BudgetsController, PreviewController, CapabilitiesController, IntentsController, ReceiptsController],
+  controllers: [
+    SlackController,
+    BudgetsController,
+    PreviewController,
+    CapabilitiesController,
+    IntentsController,
+    ReceiptsController,
+  ],
   providers: [Admission, Intake, Progress, Throttle],
 })
 class GatewayModule {}

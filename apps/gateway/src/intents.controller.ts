@@ -1,11 +1,10 @@
 import { Body, Controller, Get, Headers, HttpCode, Param, Post, Query, Res } from '@nestjs/common';
 import { IsOptional, Matches } from 'class-validator';
 import type { FastifyReply } from 'fastify';
+import { Intake, Progress, type AgentCaller } from '#intake';
 import type { Outcome } from '#intents';
 import { Caller, readJsonObject, readQuery } from '#runtime';
-import { AgentsOnly, type AgentCaller } from './agent-access.js';
-import { Intake } from './intake.js';
-import { Progress } from './progress.js';
+import { AgentsOnly } from './agent-access.js';
 import { streamStatus } from './status-stream.js';
 
 const MAX_POLL_WAIT_SECONDS = 120;

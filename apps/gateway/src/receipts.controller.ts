@@ -1,7 +1,7 @@
 import { Controller, Get, Param } from '@nestjs/common';
+import { Progress, type AgentCaller } from '#intake';
 import { Caller, Platform } from '#runtime';
-import { AgentsOnly, type AgentCaller } from './agent-access.js';
-import { Progress } from './progress.js';
+import { AgentsOnly } from './agent-access.js';
 
 @Controller('agent/v1/intents')
 export class ReceiptsController {

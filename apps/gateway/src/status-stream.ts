@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
+import type { Progress } from '#intake';
 import type { Intent, IntentStatus } from '#intents';
-import type { Progress } from './progress.js';
 
 /** Clients reconnect by themselves, and present their key again when they do. */
 const MAX_STREAM_MS = 5 * 60_000;

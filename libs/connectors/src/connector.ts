@@ -34,6 +34,8 @@ export interface Connector {
   description: string;
   /** JSON Schema of a binding's `settings`. */
   settingsSchema: JsonObject;
+  /** JSON Schema of the credential, for forms; secret fields are `writeOnly`. Absent where none is needed. */
+  credentialSchema?: JsonObject;
   supports(capability: CapabilityDefinition): boolean;
   /** Issues name their field relative to `settings`. */
   checkSettings(settings: JsonObject, capability: CapabilityDefinition): Checked<JsonObject>;

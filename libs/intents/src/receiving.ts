@@ -18,7 +18,9 @@ export interface Submission extends Pick<
   | 'traceparent'
 > {
   repairs: { field: string; repair: string }[];
-  keyId: string;
+  keyId: string | null;
+  /** The person who acts as the agent, without a key. */
+  actor?: string;
 }
 
 export const IDEMPOTENCY_KEY_LIFE_MS = 24 * 3600_000;
@@ -37,7 +39,7 @@ export function absorbsRepeats(intent: Intent, now: Date): boolean {
   return now.getTime() < Date.parse(intent.closedAt) + intent.dedupeWindowSeconds * 1000;
 }
 
-function open({ repairs, keyId, ...submitted }: Submission, step: Partial<Step>, now: Date): Transition {
+function open({ repairs, keyId, actor, ...submitted }: Submission, step: Partial<Step>, now: Date): Transition {
   const received: Intent = {
     ...submitted,
     digest: actionDigest(submitted),
@@ -62,9 +64,9 @@ function open({ repairs, keyId, ...submitted }: Submission, step: Partial<Step>,
     {
       ...step,
       type: 'intent.received',
-      actor: `agent:${agent}`,
+      actor: actor ?? `agent:${agent}`,
       path: ['RESOLVED', ...(step.path ?? [])],
-      facts: { capability, version, keyId, ...step.facts },
+      facts: { capability, version, keyId, ...(actor && { actingAs: agent }), ...step.facts },
       payload: { parameters, context, ...(repairs.length > 0 && { repairs }) },
     },
     now,

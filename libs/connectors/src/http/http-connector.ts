@@ -7,7 +7,7 @@ import { answerFor } from '../status-mapping.js';
 import { authorize } from './authorization.js';
 import { lookUpAnswerFor } from './look-up.js';
 import { checkHttpSettings } from './settings-check.js';
-import { asHttpSettings, HTTP_SETTINGS_SCHEMA, type HttpSettings } from './settings.js';
+import { asHttpSettings, HTTP_CREDENTIAL_SCHEMA, HTTP_SETTINGS_SCHEMA, type HttpSettings } from './settings.js';
 import { fillUrl, placeholdersIn, UrlParameterError } from './url-template.js';
 
 const TARGET_SETTINGS = new Set(['url', 'method', 'query', 'headers', 'auth']);
@@ -23,6 +23,7 @@ export const httpConnector: Connector = {
   name: 'http',
   description: 'Calls any JSON endpoint.',
   settingsSchema: HTTP_SETTINGS_SCHEMA,
+  credentialSchema: HTTP_CREDENTIAL_SCHEMA,
   supports: () => true,
   checkSettings: checkHttpSettings,
   target: (settings) => Object.fromEntries(Object.entries(settings).filter(([name]) => TARGET_SETTINGS.has(name))),

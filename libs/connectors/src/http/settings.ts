@@ -80,3 +80,14 @@ export const HTTP_SETTINGS_SCHEMA: JsonObject = {
     },
   },
 };
+
+export const HTTP_CREDENTIAL_SCHEMA: JsonObject = {
+  type: 'object',
+  properties: {
+    apiKey: { ...text('For bearer and header authentication'), writeOnly: true },
+    username: text('For basic authentication'),
+    password: { ...text('For basic authentication'), writeOnly: true },
+    clientId: text('For oauth2'),
+    clientSecret: { ...text('For oauth2'), writeOnly: true },
+  },
+};

@@ -4,9 +4,9 @@ import { monotonicFactory } from 'ulid';
 import { fingerprintOf } from '#catalog';
 import { receiveDenied, type Intent, type Submission } from '#intents';
 import { digestOf, type JsonObject } from '#json';
-import { ApiError, Platform } from '#runtime';
+import { ApiError, Platform, ruleWithUsage } from '#runtime';
 import { Admission, type RequestKey } from './admission.js';
-import type { AgentCaller } from './agent-access.js';
+import type { AgentCaller } from './agent-caller.js';
 import { readIntentRequest, type IntentRequest } from './intent-request.js';
 import { resolveInScope, resolveOutOfScope } from './resolution.js';
 import { Throttle } from './throttle.js';
@@ -64,10 +64,27 @@ export class Intake {
     return this.admission.admit(submission, keyState, receiveDenied(submission, denial, version, now));
   }
 
-  /** Finds the capability and freezes the parameters. Nothing is stored. */
-  async prepare(sender: AgentCaller, request: IntentRequest, traceparent?: string) {
+  /** The verdict that a submission would get now. Nothing is stored. */
+  async preview(sender: AgentCaller, body: JsonObject) {
+    await this.throttle.requireRate(sender);
+    const { caller, submission } = await this.prepare(sender, readIntentRequest(body));
+    const ruling = await ruleWithUsage(this.platform.store, submission, caller.configuration, new Date());
+    // The trace stays out: it names shadow rules.
+    return {
+      verdict: ruling.effect,
+      denial: ruling.effect === 'deny' ? ruling.denial : undefined,
+      deferrals: ruling.deferrals,
+      risk: ruling.risk,
+      budgets: ruling.budgets,
+      parameters: submission.parameters,
+      repairs: submission.repairs,
+    };
+  }
+
+  /** Finds the capability and freezes the parameters. */
+  private async prepare(sender: AgentCaller, request: IntentRequest, traceparent?: string) {
     const { capability, context } = request;
-    const { organizationId, agent, keyId } = sender;
+    const { organizationId, agent, keyId, actor } = sender;
     // A refusal is never made on a configuration that another replica has just replaced.
     const usable =
       sender.configuration.bindingFor(capability, request.version) &&
@@ -86,6 +103,7 @@ export class Intake {
       organizationId,
       agent,
       keyId,
+      actor,
       capability,
       version,
       parameters,

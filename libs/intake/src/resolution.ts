@@ -1,6 +1,6 @@
 import type { CapabilityDefinition, Normalized } from '#catalog';
 import { ApiError } from '#runtime';
-import type { AgentCaller } from './agent-access.js';
+import type { AgentCaller } from './agent-caller.js';
 import { capabilityNotFound, requireBinding } from './discovery.js';
 import type { IntentRequest } from './intent-request.js';
 

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { ApiError, Platform } from '#runtime';
-import type { AgentCaller } from './agent-access.js';
+import type { AgentCaller } from './agent-caller.js';
 
 const MINUTE_MS = 60_000;
 const BACKLOG_CHECK_MS = 1000;

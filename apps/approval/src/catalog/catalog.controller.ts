@@ -1,0 +1,46 @@
+import { Controller, Get } from '@nestjs/common';
+import { BUILT_IN_CAPABILITIES } from '#catalog';
+import type { Configuration } from '#configuration';
+import { CONNECTORS } from '#connectors';
+import { Caller, Platform } from '#runtime';
+import { Needs, type Manager } from '../access/manager-access.js';
+
+const definitionsOf = (configuration: Configuration) =>
+  configuration.capabilityIds.flatMap((id) => configuration.versionsOf(id).map(({ definition }) => definition));
+
+@Controller('manage/v1')
+export class CatalogController {
+  constructor(private readonly platform: Platform) {}
+
+  @Get('capabilities')
+  @Needs('read')
+  async capabilities(@Caller() { organizationId }: Manager) {
+    const configuration = await this.platform.configurations.current(organizationId);
+    return {
+      capabilities: definitionsOf(configuration).map((definition) => ({
+        ...definition,
+        builtIn: BUILT_IN_CAPABILITIES.some(
+          ({ id, version }) => id === definition.id && version === definition.version,
+        ),
+        connector: configuration.bindingFor(definition.id, definition.version)?.connector ?? null,
+      })),
+    };
+  }
+
+  @Get('connectors')
+  @Needs('read')
+  async connectors(@Caller() { organizationId }: Manager) {
+    const definitions = definitionsOf(await this.platform.configurations.current(organizationId));
+    return {
+      connectors: [...CONNECTORS.values()].map((connector) => ({
+        name: connector.name,
+        description: connector.description,
+        settingsSchema: connector.settingsSchema,
+        credentialSchema: connector.credentialSchema ?? null,
+        capabilities: [
+          ...new Set(definitions.filter((definition) => connector.supports(definition)).map(({ id }) => id)),
+        ],
+      })),
+    };
+  }
+}

@@ -1,0 +1,19 @@
+import { Controller, Get, Param } from '@nestjs/common';
+import { diffConfigurations } from '#configuration';
+import { ApiError, Caller, Platform } from '#runtime';
+import { Needs, type Manager } from '../access/manager-access.js';
+
+@Controller('manage/v1/config/versions/:version/changes')
+export class ConfigChangesController {
+  constructor(private readonly platform: Platform) {}
+
+  @Get()
+  @Needs('read')
+  async list(@Caller() { organizationId }: Manager, @Param('version') version: string) {
+    const { configurations } = this.platform.store;
+    const saved = /^\d{1,9}$/.test(version) && (await configurations.find(organizationId, Number(version)));
+    if (!saved) throw ApiError.notFound(`The configuration has no version ${version}`);
+    const previous = await configurations.find(organizationId, Number(version) - 1);
+    return { changes: diffConfigurations(previous?.document ?? {}, saved.document) };
+  }
+}

@@ -1,0 +1,7 @@
+export { Admission } from './admission.js';
+export type { AgentCaller } from './agent-caller.js';
+export { capabilityNotFound, detailOf, requireBinding, summaryOf, usableBindings } from './discovery.js';
+export { Intake, type SubmitOptions } from './intake.js';
+export { capabilityIdOf, type CapabilityName } from './intent-request.js';
+export { Progress } from './progress.js';
+export { Throttle } from './throttle.js';
