@@ -1,4 +1,4 @@
-import { Button, Group, Modal, Stack } from '@mantine/core';
+import { Box, Button, Group, Modal, Stack } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { ErrorAlert } from './states.js';
@@ -44,6 +44,7 @@ export function ConfirmDialog({
           event.stopPropagation();
           submit();
         }}
+        onChange={() => error && reset()}
         onKeyDown={(event) => {
           if (event.key !== 'Enter' || !(event.metaKey || event.ctrlKey)) return;
           event.preventDefault();
@@ -52,8 +53,12 @@ export function ConfirmDialog({
       >
         <Stack fz="sm">
           {children}
-          <ErrorAlert error={error} />
-          <Group justify="flex-end" gap="xs">
+          <Group justify="flex-end" gap="xs" pos="sticky" bottom={0} py="sm" my={-12} bg="var(--mantine-color-body)">
+            {error && (
+              <Box w="100%">
+                <ErrorAlert error={error} />
+              </Box>
+            )}
             <Button variant="default" onClick={close}>
               Cancel
             </Button>

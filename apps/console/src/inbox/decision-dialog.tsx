@@ -105,7 +105,10 @@ export function DecisionDialog({ request, action, onDecided, onClose }: Props) {
           <SchemaForm
             schema={request.parameterSchema ?? undefined}
             value={parameters}
-            onChange={setParameters}
+            onChange={(next) => {
+              setParameters(next);
+              setIssues([]);
+            }}
             issues={issues}
           />
           <Section title="Your changes">
