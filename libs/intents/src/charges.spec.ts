@@ -2,7 +2,15 @@ import { advance } from './transition.js';
 
 const use = { key: 'count', amount: '1', windowMs: 1000 };
 const charges = [{ key: 'budget', amount: '10' }, use];
-const intentIn = (state) => ({ id: 'i', organizationId: 'o', state, revision: 1, auditHead: 'h', charges });
+const intentIn = (state) => ({
+  id: 'i',
+  organizationId: 'o',
+  state,
+  revision: 1,
+  auditHead: 'h',
+  sensitive: [],
+  charges,
+});
 const movements = (state, step) => advance(intentIn(state), { type: 'test', ...step }, new Date(0)).movements;
 
 describe('meters move', () => {
