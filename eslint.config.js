@@ -3,7 +3,7 @@ import nx from '@nx/eslint-plugin';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const tests = ['**/*.spec.ts', 'apps/e2e/**', 'apps/bench/**', 'libs/testing/**'];
+const tests = ['**/*.spec.ts', '**/test-support/**', 'apps/e2e/**', 'apps/bench/**', 'libs/testing/**'];
 const libraries = ['type:pure', 'type:adapter'];
 
 const boundaries = (alsoAllowed) => ({

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { buildConsole } from './build-console.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const testOnly = /\.spec\.ts$|^(apps.e2e|apps.bench|libs.testing)\b/;
+const testOnly = /\.spec\.ts$|\btest-support\b|^(apps.e2e|apps.bench|libs.testing)\b/;
 
 const modifiedAt = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const filesUnder = (folder) =>

@@ -29,7 +29,7 @@ async function openCredential({ store, vault }: Platform, organizationId: string
 export async function linkToProvider(platform: Platform, intent: Intent, binding: Binding): Promise<ProviderLink> {
   const connector = CONNECTORS.get(binding.connector);
   if (!connector) throw new Error(`There is no connector ${binding.connector}`);
-  const { id: iecId, organizationId, parameters } = intent;
+  const { id: iecId, organizationId, agent, parameters } = intent;
   const { settings, retry } = binding;
   const capability = binding.capability.definition;
   const { version, credential, fault } = await openCredential(platform, organizationId, binding.credential);
@@ -37,6 +37,7 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
   const call: Call = {
     iecId,
     organizationId,
+    agent,
     capability,
     parameters,
     settings,
@@ -46,7 +47,7 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
   };
   const recovery: Recovery = capability.readOnly
     ? { resendWithinMs: READS_REPEAT_FOR_MS }
-    : connector.recovery(settings);
+    : connector.recovery(settings, capability);
   return {
     route: { account: `${binding.targetDigest}/${version}/${recovery.keyedBy ?? ''}`, recovery, retry },
     send: async (maySend) =>

@@ -1,10 +1,12 @@
 import {
-  BUILT_IN_CAPABILITIES,
   compareVersions,
   defaultDedupeWindowSeconds,
+  documentSigning,
   fingerprintOf,
   isCapabilityPattern,
   matchesCapability,
+  messaging,
+  projectManagement,
   splitCapabilityId,
 } from './index.js';
 
@@ -20,8 +22,9 @@ it('keeps the stored format of fingerprints', () => {
 });
 
 it('deduplicates for longer what is harder to undo', () => {
-  expect(BUILT_IN_CAPABILITIES.map(defaultDedupeWindowSeconds)).toEqual([86_400, 60, 86_400]);
-  expect(defaultDedupeWindowSeconds({ ...BUILT_IN_CAPABILITIES[0], readOnly: true })).toBe(0);
+  const capabilities = [documentSigning.createContractV1, projectManagement.createTicket, messaging.sendMessage];
+  expect(capabilities.map(defaultDedupeWindowSeconds)).toEqual([86_400, 60, 86_400]);
+  expect(defaultDedupeWindowSeconds({ ...capabilities[0], readOnly: true })).toBe(0);
 });
 
 it('matches capabilities by whole parts', () => {

@@ -1,8 +1,17 @@
 import fc from 'fast-check';
-import { BUILT_IN_CAPABILITIES, compileCapability, compileSchema, fingerprintOf, maskSensitive } from './index.js';
+import {
+  compileCapability,
+  compileSchema,
+  documentSigning,
+  fingerprintOf,
+  maskSensitive,
+  messaging,
+  projectManagement,
+} from './index.js';
 
 const seeded = { seed: 7, numRuns: 200 };
-const compile = (parameters, rest = {}) => compileCapability({ ...BUILT_IN_CAPABILITIES[0], parameters, ...rest });
+const compile = (parameters, rest = {}) =>
+  compileCapability({ ...documentSigning.createContractV1, parameters, ...rest });
 function normalizer(properties, extra = {}, rest = {}) {
   const compiled = compile({ type: 'object', properties, ...extra }, rest);
   expect(compiled.issues).toBeUndefined();
@@ -12,7 +21,11 @@ const issue = (field, text) => ({ field, message: expect.stringContaining(text) 
 const [string, integer, boolean] = ['string', 'integer', 'boolean'].map((type) => ({ type }));
 
 describe('built-in capabilities', () => {
-  const [contract, ticket, message] = BUILT_IN_CAPABILITIES.map((definition) => compileCapability(definition).value);
+  const [contract, ticket, message] = [
+    documentSigning.createContractV1,
+    projectManagement.createTicket,
+    messaging.sendMessage,
+  ].map((definition) => compileCapability(definition).value);
 
   it('lists every mistake so that it can be mended', () => {
     expect(

@@ -5,6 +5,8 @@ export * from './compiled-capability.js';
 export * from './fingerprint.js';
 export { valueReader, type MonetaryValue } from './monetary-value.js';
 export { echoMask, sensitiveValues } from './schema/echoes.js';
+export { FILE_ID_PATTERN, fileIdOf } from './schema/file-id.js';
+export type { FileReference } from './schema/file-references.js';
 export type { Repair } from './schema/repair.js';
 export { maskSensitive } from './schema/sensitive.js';
 export { compileSchema } from './schema/validator.js';

@@ -1,5 +1,11 @@
-import { defaultDedupeWindowSeconds, matchesCapability, type Capability, type CapabilityDefinition } from '#catalog';
-import { digestOf, type Checked, type JsonObject } from '#json';
+import {
+  defaultDedupeWindowSeconds,
+  isBuiltIn,
+  matchesCapability,
+  type Capability,
+  type CapabilityDefinition,
+} from '#catalog';
+import { digestOf, type Checked, type Issue, type JsonObject } from '#json';
 import type { Catalog } from './capabilities.js';
 import { didYouMean, type Findings, type Path } from './findings.js';
 import type { BindingEntry } from './schema/bindings.js';
@@ -11,6 +17,8 @@ export interface BindingConnector {
   supports(capability: CapabilityDefinition): boolean;
   checkSettings(settings: JsonObject, capability: CapabilityDefinition): Checked<JsonObject>;
   target(settings: JsonObject): JsonObject;
+  refusals?(parameters: JsonObject, capability: CapabilityDefinition, settings: JsonObject): Issue[];
+  supportedParameters?(capability: CapabilityDefinition, settings: JsonObject): JsonObject;
 }
 
 export interface Binding extends Pick<BindingEntry, 'credential' | 'retry' | 'limits' | 'circuitBreaker'> {
@@ -22,6 +30,10 @@ export interface Binding extends Pick<BindingEntry, 'credential' | 'retry' | 'li
   dedupeWindowSeconds: number;
   /** Changes when the action would land somewhere else. */
   targetDigest: string;
+  /** Those of the normalized parameters that the provider cannot honour. */
+  refusals(parameters: JsonObject): Issue[];
+  /** The capability's schema narrowed to what the provider honours; undefined where it takes everything. */
+  supportedParameters(): JsonObject | undefined;
 }
 
 /** By capability id, then by version; the default version is under `undefined`. */
@@ -107,7 +119,15 @@ function bindVersions(
     const { definition } = capability;
     const settings = connector.checkSettings(entry.settings, definition);
     if (!settings.ok) {
-      findings.adopt([...path, 'settings'], settings.issues);
+      // A release may add a version to a built-in, which settings written earlier need not fit.
+      if (isBuiltIn(definition) && definition.version !== defaultVersion) {
+        findings.warning(
+          [...path, 'settings'],
+          `do not fit ${definition.id} ${definition.version}, which stays unbound`,
+        );
+      } else {
+        findings.adopt([...path, 'settings'], settings.issues);
+      }
       continue;
     }
     const { credential, retry, limits, circuitBreaker } = entry;
@@ -126,6 +146,8 @@ function bindVersions(
         target: connector.target(settings.value),
         credential: credential ?? null,
       }),
+      refusals: (parameters) => connector.refusals?.(parameters, definition, settings.value) ?? [],
+      supportedParameters: () => connector.supportedParameters?.(definition, settings.value),
     };
     bound.set(definition.version, binding);
     if (definition.version === defaultVersion) bound.set(undefined, binding);

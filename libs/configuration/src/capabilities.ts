@@ -1,24 +1,20 @@
-import { BUILT_IN_CAPABILITIES, compareVersions, compileCapability, type Capability } from '#catalog';
+import { BUILT_IN_CAPABILITIES, compareVersions, compileCapability, lazyCapability, type Capability } from '#catalog';
 import type { Findings } from './findings.js';
 import type { Sections } from './shape.js';
 
 /** Each id's versions, ascending. */
 export type Catalog = ReadonlyMap<string, Capability[]>;
 
-const BUILT_INS = BUILT_IN_CAPABILITIES.map((definition) => {
-  const compiled = compileCapability(definition);
-  if (!compiled.ok) throw new Error(`Built-in capability ${definition.id} does not compile`);
-  return compiled.value;
-});
+const BUILT_INS = BUILT_IN_CAPABILITIES.map(lazyCapability);
 
 export function compileCatalog(entries: Sections['capabilities'], findings: Findings): Catalog {
-  const capabilities = [...BUILT_INS];
+  // An organization's own id wins, in every version, so that a release with a new built-in breaks no configuration.
+  const ownIds = new Set(entries.map((entry) => entry?.id));
+  const capabilities = BUILT_INS.filter(({ definition }) => !ownIds.has(definition.id));
   entries.forEach((entry, index) => {
     if (!entry) return;
-    const { id, version } = entry;
-    if (BUILT_INS.some(({ definition }) => definition.id === id && definition.version === version)) {
-      findings.mistake(['capabilities', index, 'id'], `${id} ${version} is built in; choose another id or version`);
-      return;
+    if (BUILT_IN_CAPABILITIES.some(({ id }) => id === entry.id)) {
+      findings.warning(['capabilities', index, 'id'], `replaces the built-in ${entry.id}, in all its versions`);
     }
     const compiled = compileCapability(entry);
     if (compiled.ok) capabilities.push(compiled.value);

@@ -64,7 +64,9 @@ describe('a sound document', () => {
       capabilities: [refund()],
       bindings: [...bindings, toHttp(MESSAGE), toHttp(TICKET, { enabled: false })],
     });
-    const keys = configuration.capabilityIds.map((id) => configuration.bindingFor(id)?.key);
+    const keys = ['document-signing.create.contract', REFUND, MESSAGE, TICKET].map(
+      (id) => configuration.bindingFor(id)?.key,
+    );
     expect(keys).toEqual(['*', 'finance.*', MESSAGE, undefined]);
     expect(configuration.warnings).toMatchObject([{ field: 'bindings[2].capability' }]);
   });
@@ -86,6 +88,17 @@ describe('a sound document', () => {
     expect(digest({ settings: { url: 'a', timeoutMs: 5 }, retry: { maxAttempts: 1 } })).toBe(digest({}));
     const others = [{}, { settings: { url: 'b' } }, { credential: 'c' }, { connector: 'sandbox' }];
     expect(new Set(others.map(digest)).size).toBe(4);
+  });
+
+  it("lets an organization's own capability replace a built-in, with a warning", () => {
+    const configuration = compiled({
+      capabilities: [{ ...refund('3.0.0'), id: MESSAGE }],
+      bindings: [toHttp(MESSAGE)],
+    });
+    expect(configuration.versionsOf(MESSAGE)).toMatchObject([{ definition: { version: '3.0.0' } }]);
+    expect(configuration.bindingFor(MESSAGE).capability.normalize({ anything: 1 }).ok).toBe(true);
+    expect(configuration.warnings).toMatchObject([{ field: 'capabilities[0].id' }]);
+    expect(compiled({}).versionsOf(MESSAGE)).toMatchObject([{ definition: { version: '1.0.0' } }]);
   });
 
   it('warns of idle patterns and missing credentials', () => {
@@ -135,7 +148,6 @@ rules:
   });
 
   it.each([
-    ['capabilities[0].id', { capabilities: [{ ...refund(), id: MESSAGE }] }],
     ['capabilities[1].id', { capabilities: [refund(), refund()] }],
     ['capabilities[0].version', { capabilities: [refund('one')], bindings: [toHttp(REFUND)] }],
     ['bindings[0].capability', { capabilities: [refund()], bindings: [{ capability: REFUND, connector: 'sandbox' }] }],

@@ -38,7 +38,7 @@ function checkRules({ rules }: Sections, definitions: CapabilityDefinition[], su
     const applies = (id: string) => matchesCapability(rule.capability ?? '*', id);
     if (rule.when === undefined || !isSound('when') || refusedIds.some(applies)) return;
     const matching = definitions.filter(({ id }) => applies(id));
-    const bound = matching.filter(({ id }) => bindings.has(id));
+    const bound = matching.filter(({ id, version }) => bindings.get(id)?.has(version));
     const { mistakes, warnings } = checkParameterFields(rule.when, matching, bound.length > 0 ? bound : matching);
     for (const message of mistakes) findings.mistake(['rules', index, 'when'], message);
     for (const message of warnings) findings.warning(['rules', index, 'when'], message);

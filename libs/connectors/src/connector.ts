@@ -1,7 +1,8 @@
 import type { CapabilityDefinition } from '#catalog';
 import type { Egress } from '#egress';
 import type { AttemptAnswer, LookUpAnswer, Recovery } from '#intents';
-import type { Checked, JsonObject } from '#json';
+import type { Checked, Issue, JsonObject } from '#json';
+import type { ContractTracking } from './signing/contract-tracking.js';
 
 export interface SandboxRecord {
   /** The intent that made it; saving a second record for one intent returns the first. */
@@ -15,10 +16,29 @@ export interface SandboxRecords {
   save(record: SandboxRecord): Promise<SandboxRecord>;
 }
 
+export type StoredFile = { fileId: string; sha256: string; size: number; contentType: string };
+export type FileContent = StoredFile & { bytes: Buffer };
+
+export interface CallFiles {
+  /** A file of this agent or of the organization; undefined for any other. */
+  read(fileId: string): Promise<FileContent | undefined>;
+  /** Stores the bytes as a file of this agent, and judges their type. */
+  save(bytes: Uint8Array): Promise<StoredFile>;
+}
+
+export interface CallProgress {
+  /** The last step that an earlier attempt of this intent recorded at this same account. Look-ups see it too. */
+  saved: JsonObject | undefined;
+  /** Commits a step in place of the last one. False when the lease is lost: the attempt must then send nothing more. */
+  save(step: JsonObject): Promise<boolean>;
+}
+
 export interface Call {
   /** Our reference and idempotency key at the provider: the same on every attempt. */
   iecId: string;
   organizationId: string;
+  /** The name of the agent that asked. */
+  agent: string;
   capability: CapabilityDefinition;
   parameters: JsonObject;
   /** As `checkSettings` returned them, defaults filled in. */
@@ -27,6 +47,10 @@ export interface Call {
   /** Already fenced: it sends nothing once this attempt's lease has lapsed. */
   egress: Egress;
   sandbox: SandboxRecords;
+  files: CallFiles;
+  progress: CallProgress;
+  /** For providers that take a callback address with each contract. Absent where they could not reach us. */
+  callbackUrl?: string;
 }
 
 export interface Connector {
@@ -41,9 +65,14 @@ export interface Connector {
   checkSettings(settings: JsonObject, capability: CapabilityDefinition): Checked<JsonObject>;
   /** The part of the settings that decides where an action lands. An approval holds only while it is unchanged. */
   target(settings: JsonObject): JsonObject;
-  recovery(settings: JsonObject): Recovery;
+  recovery(settings: JsonObject, capability: CapabilityDefinition): Recovery;
+  /** Those of the normalized parameters that the provider cannot honour. Fields start with `parameters.`. */
+  refusals?(parameters: JsonObject, capability: CapabilityDefinition, settings: JsonObject): Issue[];
+  /** For discovery: the capability's schema narrowed to what the provider honours, with its options. */
+  supportedParameters?(capability: CapabilityDefinition, settings: JsonObject): JsonObject;
   /** Makes one try, with no retries of its own. */
   send(call: Call): Promise<AttemptAnswer>;
   /** Called only where `recovery` sets `lookUpSettlesInMs`. */
   lookUp?(call: Call): Promise<LookUpAnswer>;
+  contracts?: ContractTracking;
 }

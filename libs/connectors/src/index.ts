@@ -1,3 +1,21 @@
-export type { Call, Connector, SandboxRecord, SandboxRecords } from './connector.js';
+export type {
+  Call,
+  CallFiles,
+  CallProgress,
+  Connector,
+  FileContent,
+  SandboxRecord,
+  SandboxRecords,
+  StoredFile,
+} from './connector.js';
 export { CONNECTORS } from './registry.js';
 export { redactSecrets } from './secrets.js';
+export type {
+  Callback,
+  CallbackReading,
+  Contract,
+  ContractEvent,
+  ContractTracking,
+  SignerState,
+  StatusReading,
+} from './signing/index.js';

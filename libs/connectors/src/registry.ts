@@ -3,6 +3,12 @@ import { httpConnector } from './http/http-connector.js';
 import { safeguarded } from './safeguard.js';
 import { sandboxConnector } from './sandbox/sandbox-connector.js';
 
+const ALL = [
+  // In alphabetical order.
+  httpConnector,
+  sandboxConnector,
+];
+
 export const CONNECTORS: ReadonlyMap<string, Connector> = new Map(
-  [httpConnector, sandboxConnector].map((connector) => [connector.name, safeguarded(connector)]),
+  ALL.map((connector) => [connector.name, safeguarded(connector)]),
 );

@@ -2,6 +2,7 @@ import type { AttemptAnswer, LookUpAnswer } from '#intents';
 import { cleanJson, cleanText } from '#json';
 import type { Call, Connector } from './connector.js';
 import { secretsOf } from './secrets.js';
+import type { Contract, ContractTracking, StatusReading } from './signing/index.js';
 
 const MAX_MESSAGE_LENGTH = 600;
 const MAX_CODE_LENGTH = 64;
@@ -13,10 +14,28 @@ export function safeguarded(connector: Connector): Connector {
     ...connector,
     send: (call) => answerSafely(call, () => connector.send(call), 'unknown'),
     ...(lookUp && { lookUp: (call: Call) => answerSafely(call, () => lookUp(call), 'inconclusive') }),
+    ...(connector.contracts && { contracts: safeguardedTracking(connector.contracts) }),
   };
 }
 
-async function answerSafely<Answer extends AttemptAnswer | LookUpAnswer, Doubt extends string>(
+function safeguardedTracking(tracking: ContractTracking): ContractTracking {
+  const { readCallback } = tracking;
+  return {
+    ...tracking,
+    readStatus: (call, contractId) => answerSafely(call, () => tracking.readStatus(call, contractId), 'inconclusive'),
+    readCallback:
+      readCallback &&
+      ((callback) => {
+        try {
+          return readCallback(callback);
+        } catch {
+          return { kind: 'invalid', message: 'The callback cannot be read' };
+        }
+      }),
+  };
+}
+
+async function answerSafely<Answer extends AttemptAnswer | LookUpAnswer | StatusReading, Doubt extends string>(
   call: Call,
   ask: () => Promise<Answer>,
   doubt: Doubt,
@@ -24,6 +43,7 @@ async function answerSafely<Answer extends AttemptAnswer | LookUpAnswer, Doubt e
   try {
     const answer = { ...(await ask()) };
     if ('result' in answer) answer.result = secretsOf(call).redact(cleanJson(answer.result));
+    if ('contract' in answer) answer.contract = secretsOf(call).redact(cleanJson(answer.contract)) as Contract;
     if ('message' in answer) answer.message = excerpt(call, answer.message, MAX_MESSAGE_LENGTH);
     if ('code' in answer) answer.code = excerpt(call, answer.code, MAX_CODE_LENGTH);
     return answer;

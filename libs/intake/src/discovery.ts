@@ -47,7 +47,15 @@ export function summaryOf({ configuration }: AgentCaller, definition: Capability
   };
 }
 
-export function detailOf(caller: AgentCaller, { capability: { definition } }: Binding) {
+export function detailOf(caller: AgentCaller, binding: Binding) {
+  const { definition } = binding.capability;
+  const supportedParameters = binding.supportedParameters();
   const { parameters, returns = { type: 'object' }, riskMetadata } = definition;
-  return { ...summaryOf(caller, definition), parameters, returns, riskMetadata };
+  return {
+    ...summaryOf(caller, definition),
+    parameters,
+    ...(supportedParameters && { supportedParameters }),
+    returns,
+    riskMetadata,
+  };
 }

@@ -12,9 +12,12 @@ export interface Resolution {
 }
 
 export function resolveInScope(caller: AgentCaller, request: IntentRequest): Resolution {
-  const { capability, dedupeWindowSeconds } = requireBinding(caller, request.capability, request.version);
+  const binding = requireBinding(caller, request.capability, request.version);
+  const { capability, dedupeWindowSeconds } = binding;
   const normalized = capability.normalize(request.parameters);
   if (!normalized.ok) throw ApiError.invalid('Parameter validation failed', normalized.issues);
+  const refusals = binding.refusals(normalized.value.parameters);
+  if (refusals.length > 0) throw ApiError.invalid('The bound provider cannot honour these parameters', refusals);
   return { definition: capability.definition, normalized: normalized.value, dedupeWindowSeconds };
 }
 
@@ -34,6 +37,7 @@ export function resolveOutOfScope(
         comparable: parameters,
         repairs: [],
         value: null,
+        files: [],
         sensitive: Object.keys(parameters).map((key) => [key]),
       };
   return { definition: capability.definition, normalized, dedupeWindowSeconds: 0 };

@@ -1,6 +1,18 @@
 import type { CapabilityDefinition } from '../capability.js';
-import { createContract } from './document-signing.js';
-import { sendMessage } from './messaging.js';
-import { createTicket } from './project-management.js';
+import * as documentSigning from './document-signing/index.js';
+import * as messaging from './messaging.js';
+import * as projectManagement from './project-management.js';
 
-export const BUILT_IN_CAPABILITIES: CapabilityDefinition[] = [createContract, createTicket, sendMessage];
+export * from './document-signing/status.js';
+export { documentSigning, messaging, projectManagement };
+
+export const BUILT_IN_CAPABILITIES: CapabilityDefinition[] = [
+  ...Object.values(documentSigning),
+  ...Object.values(projectManagement),
+  ...Object.values(messaging),
+];
+
+/** By identity, since an organization's own capability may have the same id and version. */
+export function isBuiltIn(definition: CapabilityDefinition): boolean {
+  return BUILT_IN_CAPABILITIES.includes(definition);
+}

@@ -1,5 +1,6 @@
 import type { Format } from 'ajv';
 import { fullFormats } from 'ajv-formats/dist/formats.js';
+import { FILE_ID_PATTERN } from './file-id.js';
 
 /** The library's expressions backtrack, so each sees only text of a length that the format can sensibly have. */
 const DEFAULT_MAX_LENGTH = 256;
@@ -16,6 +17,7 @@ export const FORMATS: Record<string, Format> = {
   ...Object.fromEntries(Object.entries(fullFormats).map(([name, format]) => [name, bounded(name, format)])),
   ...Object.fromEntries(UNCHECKED_FORMATS.map((name) => [name, true])),
   url: (text) => text.length <= MAX_LINK_LENGTH && /^(?:https?|ftp):\/\/\S+$/i.test(text) && URL.canParse(text),
+  'file-id': (text) => FILE_ID_PATTERN.test(text),
   byte: (text) => text.length % 4 === 0 && !/[^A-Za-z0-9+/]/.test(text.replace(/==?$/, '')),
 };
 

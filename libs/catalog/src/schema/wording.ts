@@ -23,6 +23,7 @@ const FORMAT_NAMES: Record<string, string> = {
   url: 'URL, such as https://example.com/page',
   uuid: 'UUID',
   byte: 'base64 text',
+  'file-id': 'file id, as POST /agent/v1/files gives it',
 };
 
 /** `root` is already a field path, or empty. */
@@ -105,6 +106,16 @@ function describe(error: ErrorObject, key: string): string {
     case 'maxLength':
     case 'maxItems':
       return `Expected a length of at most ${text}`;
+    case 'minProperties':
+    case 'maxProperties':
+      if (
+        error.parentSchema?.minProperties === 1 &&
+        error.parentSchema.maxProperties === 1 &&
+        error.parentSchema.properties
+      ) {
+        return `Expected exactly one of ${list(Object.keys(declared))}`;
+      }
+      return `Expected ${error.keyword === 'minProperties' ? 'at least' : 'at most'} ${text} of its fields`;
     case 'uniqueItems':
       return 'Expected no item to be repeated';
     case 'anyOf':

@@ -17,15 +17,18 @@ async function send(capability) {
   return { saved, result: answer.result };
 }
 
-it.each(BUILT_IN_CAPABILITIES)('stores $id and returns all that it promises', async (capability) => {
-  const { saved, result } = await send(capability);
-  const kind = capability.id.split('.')[2];
-  expect(saved).toEqual([{ iecId: 'A1', organizationId: 'acme', kind, content: { channel: '#general' } }]);
-  const { test, ...promised } = result;
-  expect(test).toBe(true);
-  expect(Object.keys(promised).sort()).toEqual(Object.keys(capability.returns.properties).sort());
-  expect(compileSchema(capability.returns, 'result').value(promised)).toMatchObject({ ok: true });
-});
+it.each(BUILT_IN_CAPABILITIES.filter(connector.supports))(
+  'stores $id and returns all that it promises',
+  async (capability) => {
+    const { saved, result } = await send(capability);
+    const kind = capability.id.split('.')[2];
+    expect(saved).toEqual([{ iecId: 'A1', organizationId: 'acme', kind, content: { channel: '#general' } }]);
+    const { test, ...promised } = result;
+    expect(test).toBe(true);
+    expect(Object.keys(promised).sort()).toEqual(Object.keys(capability.returns.properties).sort());
+    expect(compileSchema(capability.returns, 'result').value(promised)).toMatchObject({ ok: true });
+  },
+);
 
 it("stores an organization's own capability as an action", async () => {
   const { saved, result } = await send({ id: 'finance.create.refund' });

@@ -1,3 +1,4 @@
+import { isBuiltIn } from '#catalog';
 import type { JsonObject } from '#json';
 import type { Connector } from '../connector.js';
 import { settingsValidator } from '../settings-validator.js';
@@ -35,12 +36,12 @@ export const sandboxConnector: Connector = {
   name: 'sandbox',
   description: 'Test mode: stores the action in Intentgate and contacts no one.',
   settingsSchema: SETTINGS_SCHEMA,
-  supports: () => true,
+  supports: (capability) => !isBuiltIn(capability) || (IMITATIONS.has(capability.id) && capability.version === '1.0.0'),
   checkSettings: settingsValidator(SETTINGS_SCHEMA),
   target: () => ({}),
   recovery: () => ({ resendWithinMs: CENTURY_MS }),
   async send({ iecId, organizationId, capability, parameters, sandbox }) {
-    const imitation = IMITATIONS.get(capability.id) ?? ANY_ACTION;
+    const imitation = (isBuiltIn(capability) ? IMITATIONS.get(capability.id) : undefined) ?? ANY_ACTION;
     await sandbox.save({ iecId, organizationId, kind: imitation.kind, content: parameters });
     return { kind: 'succeeded', result: { ...imitation.result(`test_${iecId}`, parameters), test: true } };
   },

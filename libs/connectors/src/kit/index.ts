@@ -1,0 +1,7 @@
+export { apiKeyCredential, bearerKey, credentialText } from './credential.js';
+export { Halt, type Failure } from './halt.js';
+export { operation, type Context, type Operation, type ProviderSettings, type Typed } from './operation.js';
+export { pageOf, type PageParameters } from './paging.js';
+export { baseUrlIssues, defineProvider } from './provider.js';
+export type { Authorization, ProviderApi, ProviderReply } from './provider-api.js';
+export type { ProviderRequest } from './provider-request.js';

@@ -1,0 +1,56 @@
+import type { CapabilityDefinition } from '#catalog';
+import type { Recovery } from '#intents';
+import type { Issue, JsonObject } from '#json';
+import type { Call } from '../connector.js';
+import { parameterSupport, type SupportDeclaration } from './parameter-support.js';
+import type { ProviderApi } from './provider-api.js';
+
+export type ProviderSettings = { baseUrl: string; timeoutMs: number };
+
+/** A capability with the types of its parameters and result; `types` exists only for the compiler. */
+export type Typed<Parameters, Result> = CapabilityDefinition & { types?: { parameters: Parameters; result: Result } };
+
+export interface Context<Settings = ProviderSettings> {
+  call: Call;
+  settings: Settings;
+  api: ProviderApi;
+}
+
+export interface Declaration<Parameters, Result, Settings> extends SupportDeclaration {
+  /** What a schema cannot say, such as a combination. Fields start with `parameters.`. */
+  refuse?: (parameters: Parameters, settings: Settings) => Issue[];
+  /** Without it, an attempt in doubt waits for a person. Reads need none. */
+  recovery?: Recovery | ((settings: Settings) => Recovery);
+  send: (parameters: Parameters, context: Context<Settings>) => Promise<Result>;
+  /** Answers undefined only where the provider shows that the action did not happen; halts when unsure. */
+  lookUp?: (parameters: Parameters, context: Context<Settings>) => Promise<Result | undefined>;
+}
+
+export interface Operation<Settings = ProviderSettings> {
+  capability: CapabilityDefinition;
+  supportedParameters: () => JsonObject;
+  refusals: (parameters: JsonObject, settings: Settings) => Issue[];
+  recovery: (settings: Settings) => Recovery;
+  send: (parameters: JsonObject, context: Context<Settings>) => Promise<object>;
+  lookUp?: (parameters: JsonObject, context: Context<Settings>) => Promise<object | undefined>;
+}
+
+/** How one provider carries out one capability. */
+export function operation<Parameters, Result extends object, Settings = ProviderSettings>(
+  capability: Typed<Parameters, Result>,
+  declaration: Declaration<NoInfer<Parameters>, NoInfer<Result>, Settings>,
+): Operation<Settings> {
+  const { refuse, recovery = {}, send, lookUp } = declaration;
+  const support = parameterSupport(capability.parameters, declaration);
+  return {
+    capability,
+    supportedParameters: support.schema,
+    refusals(parameters, settings) {
+      const issues = support.refusals(parameters);
+      return issues.length > 0 || !refuse ? issues : refuse(parameters as Parameters, settings);
+    },
+    recovery: (settings) => (typeof recovery === 'function' ? recovery(settings) : recovery),
+    send: (parameters, context) => send(parameters as Parameters, context),
+    lookUp: lookUp && ((parameters, context) => lookUp(parameters as Parameters, context)),
+  };
+}

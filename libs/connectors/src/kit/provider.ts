@@ -1,0 +1,142 @@
+import type { CapabilityDefinition } from '#catalog';
+import type { AttemptAnswer, LookUpAnswer } from '#intents';
+import type { Issue, Json, JsonObject } from '#json';
+import type { Call, Connector } from '../connector.js';
+import { templateMistake } from '../http/url-template.js';
+import { settingsValidator } from '../settings-validator.js';
+import { apiKeyCredential, bearerKey } from './credential.js';
+import { Halt } from './halt.js';
+import type { Context, Operation, ProviderSettings } from './operation.js';
+import { ProviderApi, type Authorization, type Dialect } from './provider-api.js';
+
+export interface Provider<Settings extends ProviderSettings> {
+  name: string;
+  description: string;
+  /** The default of `settings.baseUrl`; without one, a binding must give it. */
+  baseUrl?: string;
+  /** Schemas of the settings beyond `baseUrl` and `timeoutMs`. */
+  settings?: Record<string, JsonObject>;
+  requiredSettings?: string[];
+  /** What the schema cannot say. Fields are relative to `settings`. */
+  checkSettings?: (settings: Settings) => Issue[];
+  /** `{ apiKey }` by default. */
+  credentialSchema?: JsonObject;
+  /** Runs once per attempt, so its own requests must use `url`. By default `apiKey` is the bearer token. */
+  authorize?: (context: Context<Settings>) => Authorization | Promise<Authorization>;
+  classify?: Dialect['classify'];
+  operations: Operation<Settings>[];
+}
+
+export function defineProvider<Settings extends ProviderSettings = ProviderSettings>(
+  provider: Provider<Settings>,
+): Connector {
+  const settingsSchema = settingsSchemaOf(provider);
+  const validate = settingsValidator(settingsSchema);
+  // By identity: an organization's own capability under a built-in's id has other parameters.
+  const operations = new Map(provider.operations.map((entry) => [entry.capability, entry]));
+  function operationFor(capability: CapabilityDefinition): Operation<Settings> {
+    const found = operations.get(capability);
+    if (!found) throw new Error(`${provider.name} does not support ${capability.id} ${capability.version}`);
+    return found;
+  }
+
+  return {
+    name: provider.name,
+    description: provider.description,
+    settingsSchema,
+    credentialSchema: provider.credentialSchema ?? apiKeyCredential(),
+    supports: (capability) => operations.has(capability),
+    checkSettings(given) {
+      const checked = validate(given);
+      if (!checked.ok) return checked;
+      const settings = checked.value as Settings;
+      const issues = [...baseUrlIssues('baseUrl', settings.baseUrl), ...(provider.checkSettings?.(settings) ?? [])];
+      return issues.length > 0 ? { ok: false, issues } : checked;
+    },
+    target: (settings) => Object.fromEntries(Object.entries(settings).filter(([name]) => name !== 'timeoutMs')),
+    recovery: (settings, capability) => operationFor(capability).recovery(settings as Settings),
+    supportedParameters: (capability) => operationFor(capability).supportedParameters(),
+    refusals: (parameters, capability, settings) => operationFor(capability).refusals(parameters, settings as Settings),
+    send: (call) => send(operationFor(call.capability), contextOf(provider, call)),
+    lookUp: (call) => lookUp(operationFor(call.capability), contextOf(provider, call)),
+  };
+}
+
+export function baseUrlIssues(field: string, url: string): Issue[] {
+  const message = /[{}?]/.test(url) ? 'must not hold a query or a placeholder' : templateMistake(url);
+  return message === undefined ? [] : [{ field, message }];
+}
+
+export function contextOf<Settings extends ProviderSettings>(
+  provider: Provider<Settings>,
+  call: Call,
+): Context<Settings> {
+  const settings = call.settings as Settings;
+  const { baseUrl, timeoutMs } = settings;
+  const authorize = (): Authorization | Promise<Authorization> => provider.authorize?.(context) ?? bearerKey(call);
+  const api = new ProviderApi(call, { baseUrl, timeoutMs, authorize, classify: provider.classify });
+  const context: Context<Settings> = { call, settings, api };
+  return context;
+}
+
+/** Leaves out what is undefined. */
+export function asJson(result: object): Json {
+  return JSON.parse(JSON.stringify(result)) as Json;
+}
+
+export function inconclusive({ failure }: Halt): Extract<LookUpAnswer, { kind: 'inconclusive' }> {
+  const wait = 'retryAfterMs' in failure && { retryAfterMs: failure.retryAfterMs };
+  return { kind: 'inconclusive', message: failure.message, ...wait };
+}
+
+function settingsSchemaOf<Settings extends ProviderSettings>({
+  baseUrl,
+  settings,
+  requiredSettings = [],
+}: Provider<Settings>): JsonObject {
+  return {
+    type: 'object',
+    additionalProperties: false,
+    required: baseUrl === undefined ? ['baseUrl', ...requiredSettings] : requiredSettings,
+    properties: {
+      baseUrl: {
+        type: 'string',
+        maxLength: 2048,
+        description: "The provider's address",
+        ...(baseUrl !== undefined && { default: baseUrl }),
+      },
+      timeoutMs: {
+        type: 'integer',
+        minimum: 1,
+        maximum: 600_000,
+        default: 30_000,
+        description: 'The deadline for one request and its whole reply',
+      },
+      ...settings,
+    },
+  };
+}
+
+async function send<Settings>(operation: Operation<Settings>, context: Context<Settings>): Promise<AttemptAnswer> {
+  const { parameters } = context.call;
+  // Checked again, since the binding or the parameters may have changed after submission.
+  const refusals = operation.refusals(parameters, context.settings).map(({ field, message }) => `${field}: ${message}`);
+  if (refusals.length > 0) return { kind: 'rejected', code: 'PARAMETER_REFUSED', message: refusals.join('. ') };
+  try {
+    return { kind: 'succeeded', result: asJson(await operation.send(parameters, context)) };
+  } catch (error) {
+    if (error instanceof Halt) return context.api.failureOf(error);
+    throw error;
+  }
+}
+
+async function lookUp<Settings>(operation: Operation<Settings>, context: Context<Settings>): Promise<LookUpAnswer> {
+  if (!operation.lookUp) return { kind: 'inconclusive', message: 'The provider has no look-up for this action' };
+  try {
+    const result = await operation.lookUp(context.call.parameters, context);
+    return result ? { kind: 'found', result: asJson(result) } : { kind: 'absent' };
+  } catch (error) {
+    if (error instanceof Halt) return inconclusive(error);
+    throw error;
+  }
+}

@@ -1,0 +1,52 @@
+import type { JsonObject } from '#json';
+import type { ProviderSettings } from '../kit/index.js';
+import type { DocumentSource } from './vocabulary.js';
+
+export const PDF = 'application/pdf';
+export const DOCX = 'application/vnd.openxmlformats-officedocument.wordprocessingml.document';
+
+type TemplateEntry = { id: string; roles?: string[] } | { fileId: string };
+
+export type SigningSettings = ProviderSettings & { templates?: Record<string, string | TemplateEntry> };
+
+const name = { type: 'string', minLength: 1, maxLength: 255 };
+
+export const TEMPLATES_SETTING: JsonObject = {
+  type: 'object',
+  maxProperties: 1000,
+  description: "By the templateId that agents use: the provider's id, { id, roles }, or a stored PDF as { fileId }",
+  additionalProperties: {
+    ...name,
+    type: ['string', 'object'],
+    additionalProperties: false,
+    properties: {
+      id: { ...name, description: "The template's id at the provider" },
+      roles: { type: 'array', maxItems: 100, items: name, description: 'Taken in turn by signers who name no role' },
+      fileId: { type: 'string', format: 'file-id', description: "One of the organization's files" },
+    },
+    if: { required: ['fileId'] },
+    then: { maxProperties: 1 },
+    else: { required: ['id'] },
+  },
+};
+
+export type ResolvedDocument =
+  { kind: 'template'; id: string; roles: string[] } | { kind: 'file'; fileId: string } | { kind: 'text'; text: string };
+
+/** A `templateId` that the binding does not map is taken as the provider's own id. */
+export function resolveDocument(
+  document: DocumentSource,
+  { templates = {} }: Pick<SigningSettings, 'templates'>,
+): ResolvedDocument {
+  const { templateId, fileId, text = '' } = document;
+  if (fileId !== undefined) return { kind: 'file', fileId };
+  if (templateId === undefined) return { kind: 'text', text };
+  const entry = (Object.hasOwn(templates, templateId) ? templates[templateId] : undefined) ?? templateId;
+  if (typeof entry === 'string') return { kind: 'template', id: entry, roles: [] };
+  return 'fileId' in entry ? { kind: 'file', ...entry } : { kind: 'template', roles: [], ...entry };
+}
+
+/** For providers that must be given a name for the contract. */
+export function titleOf({ title, subject }: { title?: string; subject?: string }): string {
+  return title ?? subject ?? 'Please sign this document';
+}

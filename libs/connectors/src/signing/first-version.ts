@@ -1,0 +1,80 @@
+import { documentSigning, type ContractStatus } from '#catalog';
+import type { JsonObject } from '#json';
+import type { Operation } from '../kit/index.js';
+import { propertiesOf } from '../kit/parameter-support.js';
+import type { Contract } from './vocabulary.js';
+
+const FIRST_FIELDS: Record<string, string> = {
+  'parameters.signers[0].name': 'parameters.signerName',
+  'parameters.signers[0].email': 'parameters.signerEmail',
+  'parameters.document.templateId': 'parameters.templateId',
+  'parameters.document': 'parameters.templateId',
+  'parameters.title': 'parameters.subject',
+};
+
+/** 1.0.0 tells only how far the invitation came; a look-up may find the contract further on. */
+const FIRST_STATUSES: Partial<Record<ContractStatus, string>> = {
+  sent: 'sent',
+  cancelled: 'sent',
+  expired: 'sent',
+  viewed: 'viewed',
+  partially_signed: 'viewed',
+  completed: 'viewed',
+  declined: 'viewed',
+};
+
+/** Where a provider has no subject of its own, its invitation shows the title, so the subject goes there. */
+function fromFirstVersion(parameters: JsonObject, hasSubject: boolean): JsonObject {
+  const { signerName = '', signerEmail = '', templateId = '', subject, ...rest } = parameters;
+  return {
+    document: { templateId },
+    signers: [{ name: signerName, email: signerEmail }],
+    ...(subject !== undefined && subject !== '' && { [hasSubject ? 'subject' : 'title']: subject }),
+    ...rest,
+  };
+}
+
+function toFirstVersion(result: object): object {
+  const { contractId, signingUrl, signers, status, warnings, test } = result as Contract;
+  return {
+    contractId,
+    signingUrl: signingUrl ?? signers?.[0]?.signingUrl,
+    status: FIRST_STATUSES[status],
+    warnings,
+    test,
+  };
+}
+
+/** Serves `document-signing.create.contract` 1.0.0 through a provider's operation for 2.0.0. */
+export function firstVersionOf<Settings>(current: Operation<Settings>): Operation<Settings> {
+  const capability = documentSigning.createContractV1;
+  const supported = () => propertiesOf(current.supportedParameters());
+  const convert = (parameters: JsonObject) => fromFirstVersion(parameters, 'subject' in supported());
+  const { lookUp } = current;
+  return {
+    capability,
+    supportedParameters() {
+      const { message, expiresInDays, ...always } = propertiesOf(capability.parameters);
+      const { message: note, expiresInDays: expiry } = supported();
+      const maximum = Math.min(Number(expiresInDays?.maximum), Number(expiry?.maximum));
+      const properties = {
+        ...always,
+        ...(note && { message: { ...note, ...message } }),
+        ...(expiry && { expiresInDays: { ...expiry, maximum } }),
+      };
+      return { ...capability.parameters, properties };
+    },
+    refusals: (parameters, settings) =>
+      current
+        .refusals(convert(parameters), settings)
+        .map((issue) => ({ ...issue, field: FIRST_FIELDS[issue.field] ?? issue.field })),
+    recovery: current.recovery,
+    send: async (parameters, context) => toFirstVersion(await current.send(convert(parameters), context)),
+    lookUp:
+      lookUp &&
+      (async (parameters, context) => {
+        const found = await lookUp(convert(parameters), context);
+        return found && toFirstVersion(found);
+      }),
+  };
+}

@@ -1,0 +1,4 @@
+export * from './contract-tracking.js';
+export * from './documents.js';
+export { defineSigningProvider } from './signing-provider.js';
+export * from './vocabulary.js';

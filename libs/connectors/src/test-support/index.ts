@@ -1,0 +1,2 @@
+export { describeConformance } from './conformance.js';
+export * from './test-call.js';
