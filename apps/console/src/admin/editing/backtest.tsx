@@ -1,0 +1,144 @@
+import { Anchor, Button, Group, NativeSelect, Progress, Stack, Text } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import { useEffect, useRef, useState } from 'react';
+import { Link } from 'react-router';
+import { send } from '../../api/client.js';
+import { ErrorAlert } from '../../components/states.js';
+import { StatusBadge } from '../../components/status-badge.js';
+import { countOf } from '../../components/wording.js';
+import type { Fields } from './document.js';
+
+interface Scanned {
+  type: 'progress';
+  scanned: number;
+  total: number | null;
+}
+interface Result {
+  type: 'result';
+  evaluated: number;
+  changed: number;
+  changes: { before: string; after: string; count: number }[];
+  examples: {
+    iecId: string;
+    agent: string;
+    capability: string;
+    before: { effect: string };
+    after: { effect: string; ruleId?: string };
+  }[];
+}
+
+const DAY_MS = 86_400_000;
+const PERIODS = [1, 7, 30, 365].map((days) => ({ value: String(days), label: `Last ${countOf(days, 'day')}` }));
+
+async function backtest(body: Fields, signal: AbortSignal, onProgress: (progress: Scanned) => void): Promise<Result> {
+  const response = await send('POST', '/policy/backtest', body, {
+    headers: { accept: 'application/x-ndjson' },
+    signal,
+    timeoutMs: 3_600_000,
+  });
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = '';
+  for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
+    const lines = (rest + chunk.value).split('\n');
+    rest = lines.pop() ?? '';
+    for (const line of lines.filter(Boolean)) {
+      const message = JSON.parse(line) as Scanned | Result;
+      if (message.type === 'result') return message;
+      onProgress(message);
+    }
+  }
+  throw new Error('The backtest broke off before its result. Run it again.');
+}
+
+function Findings({ result: { evaluated, changed, changes, examples } }: { result: Result }) {
+  return (
+    <Stack gap="xs" role="status">
+      <Text size="sm" fw={500}>
+        {evaluated === 0
+          ? 'No intents were judged in this period.'
+          : `${changed.toLocaleString()} of ${countOf(evaluated, 'verdict')} would change.`}
+      </Text>
+      {changes.map(({ before, after, count }) => (
+        <Stack key={before + after} gap={4}>
+          <Group gap={6} fz="sm">
+            <StatusBadge status={before} /> to <StatusBadge status={after} /> {countOf(count, 'intent')}
+          </Group>
+          {examples
+            .filter((example) => example.before.effect === before && example.after.effect === after)
+            .map((example) => (
+              <Anchor
+                key={example.iecId}
+                component={Link}
+                to={`/activity/${example.iecId}`}
+                target="_blank"
+                size="xs"
+                py={3}
+              >
+                {[example.agent, example.capability, example.after.ruleId].filter(Boolean).join(' · ')}
+              </Anchor>
+            ))}
+        </Stack>
+      ))}
+    </Stack>
+  );
+}
+
+export function Backtest({ config }: { config: Fields | string }) {
+  const [days, setDays] = useState('30');
+  const [progress, setProgress] = useState<Scanned>();
+  const running = useRef<AbortController>(undefined);
+  useEffect(() => () => running.current?.abort(), []);
+  const run = useMutation({
+    mutationFn: () => {
+      running.current = new AbortController();
+      setProgress(undefined);
+      return backtest(
+        { config, from: new Date(Date.now() - Number(days) * DAY_MS).toISOString() },
+        running.current.signal,
+        setProgress,
+      );
+    },
+  });
+  const stop = () => {
+    run.reset();
+    running.current?.abort();
+  };
+  return (
+    <Stack className="panel" gap="sm">
+      <Group justify="space-between" gap="xs">
+        <Text size="sm" c="dimmed">
+          How would past intents have been judged?
+        </Text>
+        <Group gap="xs">
+          <NativeSelect
+            aria-label="Period"
+            size="xs"
+            data={PERIODS}
+            value={days}
+            onChange={(event) => {
+              setDays(event.currentTarget.value);
+              stop();
+            }}
+          />
+          <Button variant="default" size="xs" onClick={run.isPending ? stop : () => run.mutate()}>
+            {run.isPending ? 'Stop' : 'Run backtest'}
+          </Button>
+        </Group>
+      </Group>
+      {run.isPending && (
+        <div>
+          <Progress
+            aria-label="Backtest"
+            size="sm"
+            value={progress?.total ? (progress.scanned / progress.total) * 100 : 0}
+          />
+          <Text size="xs" c="dimmed" mt={4}>
+            {countOf(progress?.scanned ?? 0, 'intent')} read
+          </Text>
+        </div>
+      )}
+      <ErrorAlert error={run.error} />
+      {run.data && <Findings result={run.data} />}
+    </Stack>
+  );
+}

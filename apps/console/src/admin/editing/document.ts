@@ -1,0 +1,65 @@
+import type { Issue } from '../../api/client.js';
+import { useApi } from '../../api/queries.js';
+import { isRecord, own, type JsonSchema } from '../../components/json-schema.js';
+
+export type Fields = Record<string, unknown>;
+
+export interface Snapshot {
+  version: number;
+  config: Fields;
+}
+
+export interface Change {
+  path: string;
+  change: 'added' | 'removed' | 'changed';
+  before?: unknown;
+  after?: unknown;
+}
+
+export interface DryRun {
+  changes: Change[];
+  warnings: Issue[];
+}
+
+/** The fields that tell one entry of a list from another. */
+const ENTRY_KEYS: Record<string, string[]> = {
+  agents: ['name'],
+  capabilities: ['id', 'version'],
+  bindings: ['capability'],
+  rules: ['id'],
+  limits: ['id'],
+  budgets: ['id'],
+  'approvals.groups': ['name'],
+  'risk.capabilities': ['capability'],
+};
+
+export const useConfig = () => useApi<Snapshot>('/config');
+
+export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+export const isKeyedList = (path: string): boolean => Object.hasOwn(ENTRY_KEYS, path);
+
+export const identityOf = (path: string, entry: unknown): string =>
+  (own(ENTRY_KEYS, path) ?? []).map((key) => valueAt(entry, key)).join(' ');
+
+export const valueAt = (value: unknown, path: string): unknown =>
+  path.split('.').reduce((parent, name) => (isRecord(parent) ? own(parent, name) : undefined), value);
+
+export const listAt = <Entry = Fields>(config: Fields | undefined, path: string): Entry[] =>
+  (valueAt(config, path) ?? []) as Entry[];
+
+/** Undefined removes the field, and with it the parents that it leaves empty. */
+export function withValue(parent: unknown, path: string, value: unknown): Fields {
+  const [name = '', ...rest] = path.split('.');
+  const record = isRecord(parent) ? parent : {};
+  let child = value;
+  if (rest.length > 0) {
+    const nested = withValue(record[name], rest.join('.'), value);
+    // An approval group with `covers: {}` covers everything; without `covers` it covers nothing.
+    child = Object.keys(nested).length > 0 || name === 'covers' ? nested : undefined;
+  }
+  return Object.fromEntries(Object.entries({ ...record, [name]: child }).filter(([, item]) => item !== undefined));
+}
+
+export const schemaAt = (schema: JsonSchema, path: string): JsonSchema =>
+  path.split('.').reduce<JsonSchema>((parent, name) => own(parent.properties, name) ?? {}, schema);

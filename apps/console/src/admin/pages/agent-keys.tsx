@@ -1,0 +1,75 @@
+import { Button, Text } from '@mantine/core';
+import { api } from '../../api/client.js';
+import { useApi } from '../../api/queries.js';
+import { Loaded } from '../../components/states.js';
+import { Time } from '../../components/time.js';
+import { useSession } from '../../session/session.js';
+import { Block } from '../parts/block.js';
+import { DataTable } from '../parts/data-table.js';
+import { Copyable, useDialogs } from '../parts/dialogs.js';
+
+interface Key {
+  id: string;
+  hint: string;
+  createdAt: string;
+}
+
+export function AgentKeys({ agent }: { agent: string }) {
+  const path = `/agents/${agent}/keys`;
+  const query = useApi<{ keys: Key[] }>(path);
+  const mayEdit = useSession().can('administer');
+  const { ask, dialogs } = useDialogs(path);
+  const create = () =>
+    ask({
+      title: 'Create an API key',
+      confirmLabel: 'Create',
+      text: `Whoever holds it can act as ${agent}. Its other keys keep working.`,
+      async run() {
+        const { key } = await api.post<{ key: string }>(path);
+        const more = (
+          <>
+            <Copyable
+              label="Try it"
+              value={`curl -H "Authorization: Bearer ${key}" ${location.origin}/agent/v1/capabilities`}
+            />
+            <Text size="xs" c="dimmed">
+              If the gateway has a host of its own, use that address.
+            </Text>
+          </>
+        );
+        return { title: `New key for ${agent}`, label: 'API key', value: key, more };
+      },
+    });
+  const revoke = ({ id, hint }: Key) =>
+    ask({
+      title: 'Revoke this key',
+      confirmLabel: 'Revoke',
+      danger: true,
+      text: `${hint} stops working within a second, for good.`,
+      run: () => api.delete(`${path}/${id}`),
+    });
+  return (
+    <Block
+      title="API keys"
+      description="To rotate, create a key, deploy it, then revoke the old one."
+      actions={mayEdit && <Button onClick={create}>Create key</Button>}
+    >
+      <Loaded query={query}>
+        {({ keys }) => (
+          <DataTable
+            rows={keys}
+            nameOf={({ id }) => id}
+            columns={[
+              { label: 'Key', cell: ({ hint }) => <span className="code">{hint}</span> },
+              { label: 'ID', wide: true, cell: ({ id }) => <span className="code">{id}</span> },
+              { label: 'Created', cell: ({ createdAt }) => <Time value={createdAt} /> },
+            ]}
+            actionsOf={mayEdit ? (key) => [{ label: 'Revoke', danger: true, run: () => revoke(key) }] : undefined}
+            empty="This agent needs a key before it can call Intentgate."
+          />
+        )}
+      </Loaded>
+      {dialogs}
+    </Block>
+  );
+}

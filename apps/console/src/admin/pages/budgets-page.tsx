@@ -1,0 +1,114 @@
+import { Stack, Text } from '@mantine/core';
+import { IconWallet } from '@tabler/icons-react';
+import { useApi } from '../../api/queries.js';
+import { Meter } from '../../components/meter.js';
+import { ErrorAlert } from '../../components/states.js';
+import { Time } from '../../components/time.js';
+import { labelOf, moneyOf } from '../../components/wording.js';
+import { useNames } from '../editing/catalog.js';
+import { EntryList } from '../editing/entry-list.js';
+import { TEXT } from '../parts/dialogs.js';
+
+interface Budget {
+  id: string;
+  agent?: string;
+  domain?: string;
+  period: string;
+  onBreach?: string;
+  warnAt?: number;
+}
+interface Balance {
+  id: string;
+  agent: string | null;
+  currency: string;
+  limit: string;
+  reserved: string;
+  spent: string;
+  remaining: string;
+  periodEnd: string | null;
+}
+
+function Usage({
+  balance: { agent, currency, limit, reserved, spent, remaining },
+  warnAt,
+}: {
+  balance: Balance;
+  warnAt: number;
+}) {
+  const share = Number(limit) > 0 ? 1 - Number(remaining) / Number(limit) : 1;
+  const tone = share >= 1 ? 'bad' : warnAt > 0 && share >= warnAt ? 'warn' : 'accent';
+  return (
+    <Stack gap={4} miw={150}>
+      <span>
+        {agent && `${agent}: `}
+        {moneyOf(remaining, currency)} left of {moneyOf(limit, currency)}
+      </span>
+      <Meter share={share} color={`var(--${tone})`} />
+      <Text size="xs" c="dimmed">
+        {moneyOf(spent, currency)} spent, {moneyOf(reserved, currency)} reserved
+      </Text>
+    </Stack>
+  );
+}
+
+export default function BudgetsPage() {
+  const names = useNames();
+  const usage = useApi<{ budgets: Balance[] }>('/budgets', { refetchInterval: 10_000 });
+  const balancesOf = (budget: Budget) => usage.data?.budgets.filter(({ id }) => id === budget.id) ?? [];
+  return (
+    <EntryList<Budget>
+      isPage
+      path="budgets"
+      title="Budgets"
+      noun="budget"
+      icon={IconWallet}
+      description="Caps on the money that intents move, with what is used in the current period."
+      whenEmpty="A budget applies to capabilities that name an amount parameter."
+      notice={<ErrorAlert error={usage.error} />}
+      blank={{ currency: 'USD', period: 'month' }}
+      fieldsOf={() => [
+        { path: 'id', label: 'ID' },
+        {
+          path: 'limit',
+          label: 'Limit',
+          hint: 'Such as 2000.00. Changing it keeps what has been used; other changes can restart the count.',
+          schema: TEXT,
+        },
+        { path: 'currency', label: 'Currency' },
+        { path: 'period', label: 'Period' },
+        { path: 'domain', label: 'Domain', hint: 'All if empty.', suggestions: names.domains },
+        { path: 'agent', label: 'Agent', hint: 'All if empty.', suggestions: names.agents },
+        { path: 'onBreach', label: 'Over the limit' },
+        { path: 'per', label: 'Counted per', advanced: true },
+        {
+          path: 'timeZone',
+          label: 'Time zone',
+          hint: 'Where the period begins at midnight; UTC if empty.',
+          suggestions: Intl.supportedValuesOf('timeZone'),
+          advanced: true,
+        },
+        { path: 'warnAt', label: 'Warn at', hint: 'A share of the limit; 0 for never.', advanced: true },
+      ]}
+      columns={[
+        {
+          label: 'Budget',
+          cell: ({ id }) => id,
+          note: ({ agent, domain, period }) =>
+            [period === 'total' ? 'In total' : `Per ${period}`, domain, agent].filter(Boolean).join(' · '),
+        },
+        {
+          label: 'Usage',
+          cell: (budget) => (
+            <Stack gap="sm">
+              {balancesOf(budget).map((balance) => (
+                <Usage key={balance.agent} balance={balance} warnAt={budget.warnAt ?? 0.8} />
+              ))}
+            </Stack>
+          ),
+        },
+        { label: 'Resets', wide: true, cell: (budget) => <Time value={balancesOf(budget)[0]?.periodEnd} /> },
+        { label: 'Over the limit', wide: true, cell: ({ onBreach = 'deny' }) => labelOf(onBreach) },
+      ]}
+    />
+  );
+}

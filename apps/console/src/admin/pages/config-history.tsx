@@ -1,0 +1,83 @@
+import { Button, Group, Modal, Stack } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import { useState } from 'react';
+import { api } from '../../api/client.js';
+import { useApi, usePagedApi } from '../../api/queries.js';
+import { Loaded, LoadMore, notifyError } from '../../components/states.js';
+import { Time } from '../../components/time.js';
+import { useSession } from '../../session/session.js';
+import { Changes } from '../editing/changes.js';
+import type { Change, Snapshot } from '../editing/document.js';
+import { ReviewDialog } from '../editing/review.js';
+import { Block } from '../parts/block.js';
+import { DataTable } from '../parts/data-table.js';
+
+interface Version {
+  version: number;
+  createdBy: string;
+  createdAt: string;
+}
+
+function VersionChanges({ version }: { version: number }) {
+  return (
+    <Loaded query={useApi<{ changes: Change[] }>(`/config/versions/${version}/changes`)}>
+      {({ changes }) => <Changes changes={changes} />}
+    </Loaded>
+  );
+}
+
+export function ConfigHistory({ current }: { current: Snapshot }) {
+  const { query, rows } = usePagedApi<Version>('/config/history', 'versions');
+  const mayEdit = useSession().can('administer');
+  const [shown, setShown] = useState<number>();
+  const rollback = useMutation({
+    mutationFn: (version: number) => api.get<Snapshot>(`/config/versions/${version}`),
+    onSuccess: () => setShown(undefined),
+    onError: notifyError,
+  });
+  return (
+    <Block title="History" description="Open a version to see what it changed, or to roll back to it.">
+      <Loaded query={query}>
+        {() => (
+          <DataTable
+            rows={rows}
+            nameOf={({ version }) => `version ${version}`}
+            onOpen={({ version }) => setShown(version)}
+            columns={[
+              {
+                label: 'Version',
+                cell: ({ version }) => `Version ${version}${version === current.version ? ' (current)' : ''}`,
+                note: ({ createdBy }) => createdBy.replace(/^member:/, ''),
+              },
+              { label: 'Saved', cell: ({ createdAt }) => <Time value={createdAt} absolute /> },
+            ]}
+            empty="Nothing has been saved yet."
+          />
+        )}
+      </Loaded>
+      <LoadMore query={query} />
+      {shown !== undefined && (
+        <Modal opened size="lg" title={`What version ${shown} changed`} onClose={() => setShown(undefined)}>
+          <Stack>
+            <VersionChanges version={shown} />
+            {mayEdit && shown !== current.version && (
+              <Group className="dialog-actions">
+                <Button loading={rollback.isPending} onClick={() => rollback.mutate(shown)}>
+                  Roll back to this version
+                </Button>
+              </Group>
+            )}
+          </Stack>
+        </Modal>
+      )}
+      {rollback.data && (
+        <ReviewDialog
+          title={`Roll back to version ${rollback.data.version}`}
+          proposal={{ base: current, draft: rollback.data.config, replacesAll: true }}
+          onBack={rollback.reset}
+          onSaved={rollback.reset}
+        />
+      )}
+    </Block>
+  );
+}

@@ -1,0 +1,176 @@
+import { IconGauge, IconScale } from '@tabler/icons-react';
+import { AgentText } from '../../components/agent-text.js';
+import { ToneBadge } from '../../components/status-badge.js';
+import { durationOf, labelOf } from '../../components/wording.js';
+import { useNames } from '../editing/catalog.js';
+import { EntryList } from '../editing/entry-list.js';
+import type { FieldSpec } from '../editing/field-list.js';
+import { SettingsBlock } from '../editing/settings-block.js';
+import { Tags } from '../parts/data-table.js';
+
+interface Rule {
+  id: string;
+  capability?: string;
+  when?: string;
+  during?: object;
+  outside?: object;
+  effect: string;
+  mode?: string;
+  reason: string;
+}
+interface Limit {
+  id: string;
+  agent?: string;
+  group?: string;
+  capability?: string;
+  per?: string;
+  max: number;
+  windowSeconds: number;
+  onBreach?: string;
+}
+interface Threshold {
+  capability: string;
+  reviewAbove?: number;
+  denyAbove?: number;
+}
+
+const THRESHOLDS = [
+  { path: 'reviewAbove', label: 'Approval above', hint: 'A score from 0 to 1.', unset: 'No threshold' },
+  { path: 'denyAbove', label: 'Denial above', hint: 'A score from 0 to 1.', unset: 'No threshold' },
+];
+
+function Effect({ effect, mode }: { effect: string; mode?: string }) {
+  if (mode === 'shadow') return <ToneBadge tone="neutral">Shadow</ToneBadge>;
+  return (
+    <ToneBadge tone={effect === 'deny' ? 'bad' : effect === 'add_risk' ? 'info' : 'warn'}>{labelOf(effect)}</ToneBadge>
+  );
+}
+
+export default function RulesPage() {
+  const names = useNames();
+  const capability: FieldSpec = {
+    path: 'capability',
+    label: 'Capability',
+    hint: 'One capability or a pattern; all if empty.',
+    suggestions: names.patterns,
+  };
+  return (
+    <>
+      <EntryList<Rule>
+        isPage
+        isOrdered
+        path="rules"
+        title="Rules"
+        noun="rule"
+        icon={IconScale}
+        description="An intent in scope is allowed unless a rule, limit, budget or risk threshold objects."
+        whenEmpty="Add a rule to deny some intents, or to have a person approve them."
+        blank={{ effect: 'require_approval' }}
+        fieldsOf={({ effect, risk }) => [
+          { path: 'id', label: 'ID' },
+          capability,
+          {
+            path: 'when',
+            label: 'Condition',
+            code: true,
+            hint: 'CEL over agent, capability, parameters, context, value, risk and now, such as parameters.amount > 500. Always, if empty.',
+          },
+          { path: 'effect', label: 'Effect' },
+          ...(effect === 'add_risk' || risk !== undefined
+            ? [{ path: 'risk', label: 'Risk to add', hint: 'From 0.001 to 1.' }]
+            : []),
+          { path: 'reason', label: 'Reason', hint: 'Shown to the agent and the approver.' },
+          { path: 'mode', label: 'Mode', hint: 'A shadow rule only records what it would have done.', advanced: true },
+          { path: 'axis', label: 'Axis', advanced: true },
+          { path: 'during', label: 'Only during', advanced: true },
+          { path: 'outside', label: 'Only outside', advanced: true },
+        ]}
+        columns={[
+          { label: 'Rule', cell: ({ id }) => id, note: ({ reason }) => reason },
+          { label: 'Capability', wide: true, cell: (rule) => <Tags values={[rule.capability ?? '*']} /> },
+          {
+            label: 'Condition',
+            wide: true,
+            cell: ({ when }) =>
+              when ? (
+                <span className="code">
+                  <AgentText>{when}</AgentText>
+                </span>
+              ) : (
+                'Every intent'
+              ),
+            note: ({ during, outside }) => (during ?? outside) && 'At set times',
+          },
+          { label: 'Effect', cell: ({ effect, mode }) => <Effect effect={effect} mode={mode} /> },
+        ]}
+      />
+      <EntryList<Limit>
+        path="limits"
+        title="Limits"
+        noun="limit"
+        icon={IconGauge}
+        description="How many intents may pass in a sliding window."
+        whenEmpty="Only each agent's rate limit applies."
+        blank={{ windowSeconds: 3600 }}
+        fieldsOf={() => [
+          { path: 'id', label: 'ID' },
+          { path: 'max', label: 'Most intents' },
+          { path: 'windowSeconds', label: 'Window (seconds)' },
+          capability,
+          { path: 'agent', label: 'Agent', hint: 'All if empty.', suggestions: names.agents },
+          { path: 'group', label: 'Agent group', hint: 'All if empty.', suggestions: names.groups },
+          { path: 'per', label: 'Counted per' },
+          { path: 'onBreach', label: 'Over the limit' },
+        ]}
+        columns={[
+          {
+            label: 'Limit',
+            cell: ({ id }) => id,
+            note: ({ max, windowSeconds, per = 'agent' }) =>
+              `${max.toLocaleString()} in ${durationOf(windowSeconds * 1000)}, per ${per}`,
+          },
+          {
+            label: 'Applies to',
+            wide: true,
+            cell: (limit) => (
+              <Tags
+                values={[limit.agent, limit.group, limit.capability].flatMap((name) => name ?? [])}
+                none="Everything"
+              />
+            ),
+          },
+          { label: 'Over the limit', cell: ({ onBreach = 'deny' }) => <Effect effect={onBreach} /> },
+        ]}
+      />
+      <SettingsBlock
+        path="risk"
+        title="Risk thresholds"
+        description="Every intent gets a risk score from 0 to 1."
+        fields={[
+          ...THRESHOLDS,
+          {
+            path: 'highValue',
+            label: 'High value',
+            hint: 'By currency, the amount that scores highest, such as {"USD": 5000}.',
+            unset: '10,000 in any currency',
+          },
+        ]}
+      />
+      <EntryList<Threshold>
+        isOrdered
+        path="risk.capabilities"
+        title="Thresholds by capability"
+        noun="threshold"
+        icon={IconGauge}
+        description="These take the place of the thresholds above."
+        whenEmpty="The same thresholds apply to every capability."
+        fieldsOf={() => [{ ...capability, hint: 'One capability or a pattern.' }, ...THRESHOLDS]}
+        columns={[
+          { label: 'Capability', cell: (threshold) => threshold.capability },
+          { label: 'Approval above', cell: ({ reviewAbove }) => reviewAbove ?? '—' },
+          { label: 'Denial above', cell: ({ denyAbove }) => denyAbove ?? '—' },
+        ]}
+      />
+    </>
+  );
+}

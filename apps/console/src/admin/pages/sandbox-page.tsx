@@ -1,0 +1,54 @@
+import { Anchor, Group, Stack, Text } from '@mantine/core';
+import { IconBox } from '@tabler/icons-react';
+import { Link } from 'react-router';
+import { usePagedApi } from '../../api/queries.js';
+import { ParametersView } from '../../components/parameters-view.js';
+import { EmptyState, Loaded, LoadMore } from '../../components/states.js';
+import { StatusBadge } from '../../components/status-badge.js';
+import { Time } from '../../components/time.js';
+import { Block } from '../parts/block.js';
+
+interface SandboxRecord {
+  iecId: string;
+  kind: string;
+  content: unknown;
+  createdAt: string;
+}
+
+export default function SandboxPage() {
+  const { query, rows } = usePagedApi<SandboxRecord>('/sandbox/records', 'records', { refetchInterval: 5000 });
+  return (
+    <Block
+      isPage
+      title="Sandbox"
+      description="What the sandbox connector received, newest first. None of it reached a provider."
+    >
+      <Loaded query={query}>
+        {() => (
+          <Stack>
+            {rows.length === 0 && (
+              <EmptyState icon={IconBox} title="Nothing received yet">
+                Bind a capability to the sandbox, and submit an intent from the playground.
+              </EmptyState>
+            )}
+            {rows.map(({ iecId, kind, content, createdAt }) => (
+              <div key={iecId} className="panel">
+                <Group gap="xs" mb="xs">
+                  <StatusBadge status={kind} tone="info" />
+                  <Text size="xs" c="dimmed" flex={1}>
+                    <Time value={createdAt} />
+                  </Text>
+                  <Anchor component={Link} to={`/activity/${iecId}`} size="sm">
+                    Timeline
+                  </Anchor>
+                </Group>
+                <ParametersView value={content} />
+              </div>
+            ))}
+          </Stack>
+        )}
+      </Loaded>
+      <LoadMore query={query} />
+    </Block>
+  );
+}

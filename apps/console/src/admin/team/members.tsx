@@ -1,0 +1,130 @@
+import { Button } from '@mantine/core';
+import { IconPlus } from '@tabler/icons-react';
+import { api } from '../../api/client.js';
+import { useApi } from '../../api/queries.js';
+import { revealed } from '../../components/agent-text.js';
+import { Loaded } from '../../components/states.js';
+import { ToneBadge } from '../../components/status-badge.js';
+import { Time } from '../../components/time.js';
+import { labelOf } from '../../components/wording.js';
+import { useSession, type Role } from '../../session/session.js';
+import { Block } from '../parts/block.js';
+import { DataTable, type RowAction } from '../parts/data-table.js';
+import { TEXT, useDialogs } from '../parts/dialogs.js';
+import { roleField, rolesUpTo } from './roles.js';
+
+interface Member {
+  id: string;
+  email: string;
+  name: string;
+  role: Role;
+  slackUserId: string | null;
+  lastSignInAt: string | null;
+  disabledAt: string | null;
+}
+
+const linkOf = ({ email, url }: { email: string; url: string }) => ({
+  title: `Send this link to ${email}`,
+  label: 'One-time link',
+  value: url,
+});
+
+export function Members() {
+  const { can, member: me, role: myRole } = useSession();
+  const query = useApi<{ members: Member[] }>('/members');
+  const { ask, dialogs } = useDialogs('/members', '/invitations', '/tokens', '/session');
+  const invite = () =>
+    ask({
+      title: 'Invite a member',
+      confirmLabel: 'Create invitation',
+      required: ['email', 'role'],
+      initial: { role: 'approver' },
+      fields: [{ path: 'email', label: 'E-mail address', schema: TEXT }, roleField(myRole)],
+      run: (value) => api.post<{ email: string; url: string }>('/invitations', value).then(linkOf),
+    });
+  function actionsOf({ id, email, name, role, slackUserId, disabledAt }: Member): RowAction[] {
+    if (!rolesUpTo(myRole).includes(role)) return [];
+    const path = `/members/${id}`;
+    const edit = () =>
+      ask({
+        title: `Edit ${email}`,
+        confirmLabel: 'Save',
+        required: ['name', 'role'],
+        initial: { name, role, slackUserId, disabled: disabledAt !== null },
+        fields: [
+          { path: 'name', label: 'Name', schema: TEXT },
+          roleField(myRole),
+          { path: 'slackUserId', label: 'Slack member ID', hint: 'Lets this member decide from Slack.', schema: TEXT },
+          {
+            path: 'disabled',
+            label: 'Disabled',
+            hint: 'A disabled member cannot sign in.',
+            schema: { type: 'boolean' },
+          },
+        ],
+        run: async (value) => void (await api.patch(path, { slackUserId: null, ...value })),
+      });
+    const reset = () =>
+      ask({
+        title: 'Reset the password',
+        confirmLabel: 'Create link',
+        text: `Whoever opens the link can sign in as ${email}.`,
+        run: () => api.post<{ email: string; url: string }>(`${path}/password-reset`).then(linkOf),
+      });
+    const remove = () =>
+      ask({
+        title: `Remove ${email}`,
+        confirmLabel: 'Remove',
+        danger: true,
+        text: 'They lose access at once. Their decisions stay on record.',
+        run: () => api.delete(path),
+      });
+    return [
+      { label: 'Edit', run: edit },
+      can('own') && { label: 'Reset password', run: reset },
+      { label: 'Remove', danger: true, run: remove },
+    ];
+  }
+  return (
+    <Block
+      isPage
+      title="Team"
+      description="The people who can sign in, and what each may do."
+      actions={
+        can('administer') && (
+          <Button leftSection={<IconPlus size={15} />} onClick={invite}>
+            Invite member
+          </Button>
+        )
+      }
+    >
+      <Loaded query={query}>
+        {({ members }) => (
+          <DataTable
+            rows={members}
+            nameOf={({ email }) => email}
+            columns={[
+              {
+                label: 'Member',
+                cell: ({ id, name }) => `${revealed(name)}${id === me.id ? ' (you)' : ''}`,
+                note: ({ email }) => email,
+              },
+              {
+                label: 'Role',
+                cell: ({ role, disabledAt }) => (
+                  <>
+                    {labelOf(role)} {disabledAt && <ToneBadge tone="neutral">Disabled</ToneBadge>}
+                  </>
+                ),
+              },
+              { label: 'Last sign-in', wide: true, cell: ({ lastSignInAt }) => <Time value={lastSignInAt} /> },
+            ]}
+            actionsOf={can('administer') ? actionsOf : undefined}
+            empty="No members."
+          />
+        )}
+      </Loaded>
+      {dialogs}
+    </Block>
+  );
+}

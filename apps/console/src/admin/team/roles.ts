@@ -1,0 +1,14 @@
+import type { Role } from '../../session/session.js';
+import type { FieldSpec } from '../editing/field-list.js';
+
+const ROLES: Role[] = ['viewer', 'approver', 'admin', 'owner'];
+
+/** Nobody grants, or touches someone with, a role above their own. */
+export const rolesUpTo = (role: Role): Role[] => ROLES.slice(0, ROLES.indexOf(role) + 1);
+
+export const roleField = (highest: Role): FieldSpec => ({
+  path: 'role',
+  label: 'Role',
+  hint: 'Viewers read, approvers also decide, admins also configure, owners also control sign-in.',
+  schema: { enum: rolesUpTo(highest) },
+});

@@ -1,0 +1,17 @@
+import { useSession } from '../../session/session.js';
+import { Invitations } from './invitations.js';
+import { Members } from './members.js';
+import { SingleSignOn } from './single-sign-on.js';
+import { Tokens } from './tokens.js';
+
+export default function TeamPage() {
+  const { can } = useSession();
+  return (
+    <>
+      <Members />
+      {can('administer') && <Invitations />}
+      <Tokens />
+      {can('own') && <SingleSignOn />}
+    </>
+  );
+}

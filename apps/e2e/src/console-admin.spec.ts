@@ -1,0 +1,296 @@
+import { Webhook } from 'standardwebhooks';
+import { eventually, startReceiver } from '#testing';
+import { describeWithBrowser, expectAccessible, screenshot, signIn } from './support/browser.ts';
+import { call, startInstance } from './support/index.ts';
+
+const [MESSAGE, REFUND] = ['messaging.send.message', 'finance.create.refund'];
+const BASIC = { agents: [{ name: 'bot', scopes: ['*'] }], bindings: [{ capability: MESSAGE, connector: 'sandbox' }] };
+const NO_SECRETS = {
+  id: 'no-secrets',
+  capability: MESSAGE,
+  when: 'parameters.text.contains("secret")',
+  effect: 'deny',
+  reason: 'No secrets in chat',
+};
+const refundCapability = {
+  id: REFUND,
+  version: '1.0.0',
+  description: 'Refund part or all of an order',
+  parameters: {
+    type: 'object',
+    required: ['amount'],
+    properties: { amount: { type: 'number' }, currency: { type: 'string', default: 'USD' } },
+  },
+  riskMetadata: { reversibility: 0.1, visibility: 'external' },
+  value: { amount: 'amount', currency: 'currency' },
+};
+
+const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
+const field = (page, label) =>
+  page.getByLabel(new RegExp(`^${label}( \\*)?$`)).and(page.locator('input, textarea, select'));
+const see = (page, text) => page.getByText(text).first().waitFor();
+const configOf = async (org) => (await org.manage('GET', '/config')).body.config;
+
+async function inspect(page, name) {
+  await screenshot(page, `admin-${name}`);
+  await expectAccessible(page);
+}
+
+async function save(page) {
+  await press(page, 'Save');
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+}
+
+async function shownOnce(page) {
+  await see(page, 'It will not be shown again');
+  return page.getByRole('dialog').locator('pre').first().innerText();
+}
+
+async function choose(page, name, action) {
+  await press(page, `Actions for ${name}`);
+  await page.getByRole('menuitem', { name: action }).click();
+}
+
+describeWithBrowser("the console's admin pages", () => {
+  let instance, receiver;
+  beforeAll(async () => {
+    [instance, receiver] = await Promise.all([startInstance(), startReceiver()]);
+  });
+  afterAll(() => Promise.all([instance?.stop(), receiver?.close()]));
+
+  async function open(path, config, role = 'owner') {
+    const org = await instance.organization(config);
+    const page = await signIn(instance, org, { role, email: `ada-${org.id.slice(-6).toLowerCase()}@example.com` });
+    await page.goto(`/console/${path}`);
+    return { org, page };
+  }
+
+  it('makes an agent and a key that works until it is revoked, and stops the agent', async () => {
+    const { org, page } = await open('agents', { bindings: BASIC.bindings });
+    await press(page, 'Add agent');
+    await field(page, 'Name').fill('helper');
+    await field(page, 'Scopes').fill('messaging.*');
+    await field(page, 'Scopes').press('Enter');
+    await field(page, 'Requests a minute').fill('120');
+    await field(page, 'Name').click();
+    await press(page, 'Review changes');
+    await save(page);
+    expect((await configOf(org)).agents).toEqual([
+      { name: 'helper', scopes: ['messaging.*'], rateLimit: { perMinute: 120 } },
+    ]);
+
+    await press(page, 'helper');
+    await press(page, 'Create key');
+    await press(page, 'Create');
+    const key = await shownOnce(page);
+    await inspect(page, 'key');
+    const body = { domain: 'messaging', action: 'send', entity: 'message', parameters: { channel: 'ops', text: 'Hi' } };
+    const submit = () =>
+      call('POST', `${instance.url}/agent/v1/intents`, body, { headers: { authorization: `Bearer ${key}` } });
+    expect((await submit()).body.outcome).toBe('executed');
+    await press(page, 'Done');
+    await press(page, 'Stop agent');
+    await press(page, 'Stop');
+    await page.getByRole('dialog').waitFor({ state: 'detached' });
+    expect((await org.manage('GET', '/kill-switches')).body.killSwitches).toMatchObject([{ agent: 'helper' }]);
+    expect(await page.content()).not.toContain(key);
+    await inspect(page, 'agent');
+
+    await choose(page, (await org.manage('GET', '/agents/helper/keys')).body.keys[0].id, 'Revoke');
+    await press(page, 'Revoke');
+    await see(page, 'This agent needs a key');
+    expect((await submit()).status).toBe(401);
+  });
+
+  it("catches a rule's typo, backtests the change, and saves it on top of someone else's", async () => {
+    const { org, page } = await open('rules', { ...BASIC, rules: [NO_SECRETS] });
+    await (await org.agent('bot')).submit(MESSAGE, { channel: 'ops', text: 'The password' });
+    await press(page, 'no-secrets');
+    await field(page, 'Condition').fill('parameters.txet.contains("password")');
+    await see(page, /did you mean.*text/i);
+    await inspect(page, 'rule-typo');
+    const when = 'parameters.text.contains("password")';
+    await field(page, 'Condition').fill(when);
+    await press(page, 'Review changes');
+    await see(page, 'rules[no-secrets].when');
+    await press(page, 'Run backtest');
+    await see(page, '1 of 1 verdict would change');
+    await inspect(page, 'review');
+
+    const theirs = [
+      { id: 'theirs', effect: 'require_approval', reason: 'Ask' },
+      { ...NO_SECRETS, reason: 'Reworded' },
+    ];
+    await org.configure({ ...BASIC, rules: theirs });
+    await press(page, 'Save');
+    await press(page, 'Apply to the latest version');
+    await save(page);
+    expect((await configOf(org)).rules).toEqual([theirs[0], { ...theirs[1], when }]);
+  });
+
+  it('stores a credential and binds a capability to it, from the schemas of the connector', async () => {
+    const { org, page } = await open('credentials', { agents: BASIC.agents });
+    await press(page, 'Add credential');
+    await field(page, 'Name').fill('chat');
+    await field(page, 'Kind').selectOption('The http connector');
+    await field(page, 'API key').fill('chat-secret-1');
+    await press(page, 'Store');
+    await page.getByRole('cell', { name: 'chat', exact: true }).waitFor();
+
+    await page.getByRole('link', { name: 'Bindings' }).click();
+    await press(page, 'Add binding');
+    await field(page, 'Connector').selectOption({ label: 'http' });
+    await field(page, 'Capability').fill(MESSAGE);
+    await field(page, 'Credential').fill('chat');
+    await page.getByRole('textbox', { name: 'URL' }).fill(`${receiver.url}/chat`);
+    await inspect(page, 'binding');
+    await press(page, 'Review changes');
+    await save(page);
+    await (await org.agent('bot')).submit(MESSAGE, { channel: 'ops', text: 'Hi' });
+    expect(receiver.requests.filter(({ url }) => url === '/chat')).toMatchObject([
+      { headers: { authorization: 'Bearer chat-secret-1' } },
+    ]);
+  });
+
+  it('adds a webhook, tests it, and redelivers under a rotated secret', async () => {
+    const { page } = await open('webhooks', BASIC);
+    const verified = (index, secret) =>
+      eventually(() => {
+        const { body, headers } = receiver.requests.filter(({ url }) => url === '/hook')[index];
+        return new Webhook(secret).verify(body, headers);
+      });
+    await press(page, 'Add webhook');
+    await field(page, 'URL').fill(`${receiver.url}/hook`);
+    await press(page, 'Add');
+    const secret = await shownOnce(page);
+    await press(page, 'Done');
+    await press(page, `${receiver.url}/hook`);
+    await press(page, 'Send test event');
+    expect(await verified(0, secret)).toMatchObject({ type: 'webhook.test' });
+    await see(page.getByRole('table'), 'Succeeded');
+    await inspect(page, 'webhook');
+
+    await choose(page, 'this webhook', 'Rotate secret');
+    await press(page, 'Rotate');
+    const rotated = await shownOnce(page);
+    await press(page, 'Done');
+    await choose(page, receiver.requests.find(({ url }) => url === '/hook').headers['webhook-id'], 'Redeliver');
+    expect(await verified(1, rotated)).toMatchObject({ type: 'webhook.test' });
+    await press(page, 'webhook.test');
+    await page.getByRole('dialog').getByRole('cell', { name: '200', exact: true }).nth(1).waitFor();
+  });
+
+  it('previews and submits as an agent, under the name of the person', async () => {
+    const { org, page } = await open('playground', { ...BASIC, rules: [NO_SECRETS] });
+    await field(page, 'Channel').fill('ops');
+    await field(page, 'Text').fill('A secret');
+    await press(page, 'Preview');
+    await see(page, 'No secrets in chat');
+    expect((await org.manage('GET', '/intents')).body.intents).toEqual([]);
+    await field(page, 'Text').fill('Deployed');
+    await press(page, 'Submit');
+    await see(page, 'Succeeded');
+    await inspect(page, 'playground');
+
+    const [{ iecId }] = (await org.manage('GET', '/intents')).body.intents;
+    const { agent, executionTrace } = (await org.manage('GET', `/intents/${iecId}`)).body;
+    expect(agent).toBe('bot');
+    expect(executionTrace[0]).toMatchObject({
+      actor: expect.stringMatching(/^member:ada-/),
+      facts: { actingAs: 'bot', keyId: null },
+    });
+    await page.getByRole('link', { name: 'Sandbox' }).click();
+    await page.getByRole('link', { name: 'Timeline' }).waitFor();
+    await see(page, 'Deployed');
+    await inspect(page, 'sandbox');
+  });
+
+  it('edits the document as YAML, and rolls back', async () => {
+    const { org, page } = await open('configuration', BASIC);
+    const { version } = (await org.manage('GET', '/config')).body;
+    await field(page, 'Configuration as YAML').fill('agents: []\nrulez: []');
+    await see(page, 'Line 2');
+    await field(page, 'Configuration as YAML').fill('agents: []');
+    await press(page, 'Review changes');
+    await save(page);
+    expect(await configOf(org)).toEqual({ agents: [] });
+    await press(page, `Version ${version}`);
+    await see(page, 'agents[bot]');
+    await press(page, 'Roll back to this version');
+    await save(page);
+    expect(await configOf(org)).toEqual(BASIC);
+  });
+
+  it('invites a member and makes a management token', async () => {
+    const { org, page } = await open('team', BASIC);
+    await press(page, 'Invite member');
+    await field(page, 'E-mail address').fill('sam@example.com');
+    await press(page, 'Create invitation');
+    expect(await shownOnce(page)).toContain('/console/join#');
+    await press(page, 'Done');
+    expect((await org.manage('GET', '/invitations')).body.invitations).toMatchObject([
+      { email: 'sam@example.com', role: 'approver' },
+    ]);
+    await press(page, 'Create token');
+    await field(page, 'Name').fill('Reports');
+    await press(page, 'Create');
+    const headers = { authorization: `Bearer ${await shownOnce(page)}` };
+    expect((await org.manage('GET', '/config', undefined, { headers })).status).toBe(200);
+    expect((await org.manage('PUT', '/config', {}, { headers })).status).toBe(403);
+  });
+
+  it('offers a viewer nothing to change', async () => {
+    const { page } = await open('agents', BASIC, 'viewer');
+    await page.getByRole('button', { name: 'bot' }).waitFor();
+    expect(await page.getByRole('main').getByRole('button').allInnerTexts()).toEqual(['bot']);
+    expect(await page.getByRole('link', { name: 'Playground' }).count()).toBe(0);
+  });
+
+  it('has accessible lists', async () => {
+    const { org, page } = await open('sandbox', {
+      agents: [
+        { name: 'support-bot', description: 'Answers customers', scopes: ['messaging.*', REFUND], groups: ['support'] },
+        { name: 'sales-bot', scopes: ['*'], enabled: false },
+      ],
+      capabilities: [refundCapability],
+      bindings: [
+        ...BASIC.bindings,
+        { capability: REFUND, connector: 'http', settings: { url: `${receiver.url}/refunds` }, credential: 'billing' },
+      ],
+      rules: [NO_SECRETS],
+      limits: [{ id: 'refunds-hourly', capability: 'finance.*', max: 20, windowSeconds: 3600 }],
+      budgets: [{ id: 'refunds', domain: 'finance', currency: 'USD', limit: '2000.00', period: 'total' }],
+      approvals: {
+        groups: [
+          {
+            name: 'finance',
+            members: ['ada@example.com', 'sam@example.com'],
+            quorum: 2,
+            covers: { domains: ['finance'] },
+          },
+        ],
+      },
+    });
+    await org.manage('PUT', '/credentials/billing', { apiKey: 'billing-secret' });
+    await org.manage('POST', '/webhooks', { url: `${receiver.url}/events`, events: ['intent.failed'] });
+    await (await org.agent('support-bot')).submit(REFUND, { amount: 750 });
+    const expected = {
+      Agents: 'support-bot',
+      Capabilities: 'Not bound',
+      Bindings: 'billing',
+      Credentials: REFUND,
+      Rules: 'refunds-hourly',
+      'Approval groups': '2 of 2',
+      Budgets: '$1,250.00 left of $2,000.00',
+      Webhooks: 'intent.failed',
+      Configuration: '(current)',
+      Team: 'Ada Okafor (you)',
+    };
+    for (const [name, text] of Object.entries(expected)) {
+      await page.getByRole('link', { name, exact: true }).click();
+      await page.getByRole('heading', { name, level: 1 }).waitFor();
+      await see(page.getByRole('main'), text);
+      await inspect(page, name.toLowerCase().replace(' ', '-'));
+    }
+  }, 240_000);
+});
