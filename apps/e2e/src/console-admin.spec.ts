@@ -205,6 +205,32 @@ describeWithBrowser("the console's admin pages", () => {
     await inspect(page, 'sandbox');
   });
 
+  it('adds a capability, a budget, a risk threshold and an approval group', async () => {
+    const { org, page } = await open('capabilities', BASIC);
+    async function fillIn(link, button, values) {
+      await page.getByRole('link', { name: link, exact: true }).click();
+      await press(page, button);
+      for (const [label, text] of Object.entries(values)) await field(page, label).fill(text);
+      await press(page, 'Review changes');
+      await save(page);
+    }
+    const { description, parameters } = refundCapability;
+    await fillIn('Capabilities', 'Add capability', {
+      ID: REFUND,
+      Description: description,
+      Parameters: JSON.stringify(parameters),
+    });
+    await fillIn('Budgets', 'Add budget', { ID: 'monthly', Limit: '100.10' });
+    await fillIn('Rules', 'Edit risk thresholds', { 'Approval above': '0.75' });
+    await fillIn('Approval groups', 'Add group', { Members: 'sam@example.com', Name: 'finance' });
+    expect(await configOf(org)).toMatchObject({
+      capabilities: [{ id: REFUND, version: '1.0.0', parameters }],
+      budgets: [{ id: 'monthly', limit: '100.10', currency: 'USD', period: 'month' }],
+      risk: { reviewAbove: 0.75 },
+      approvals: { groups: [{ name: 'finance', members: ['sam@example.com'], covers: {} }] },
+    });
+  });
+
   it('edits the document as YAML, and rolls back', async () => {
     const { org, page } = await open('configuration', BASIC);
     const { version } = (await org.manage('GET', '/config')).body;

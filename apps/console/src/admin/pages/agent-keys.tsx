@@ -45,7 +45,7 @@ export function AgentKeys({ agent }: { agent: string }) {
       title: 'Revoke this key',
       confirmLabel: 'Revoke',
       danger: true,
-      text: `${hint} stops working within a second, for good.`,
+      text: `The key that ends in ${hint} stops working within a second, for good.`,
       run: () => api.delete(`${path}/${id}`),
     });
   return (
@@ -60,7 +60,7 @@ export function AgentKeys({ agent }: { agent: string }) {
             rows={keys}
             nameOf={({ id }) => id}
             columns={[
-              { label: 'Key', cell: ({ hint }) => <span className="code">{hint}</span> },
+              { label: 'Key', cell: ({ hint }) => <span className="code">fml_live_…{hint}</span> },
               { label: 'ID', wide: true, cell: ({ id }) => <span className="code">{id}</span> },
               { label: 'Created', cell: ({ createdAt }) => <Time value={createdAt} /> },
             ]}

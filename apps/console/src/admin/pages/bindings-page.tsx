@@ -91,8 +91,7 @@ export default function BindingsPage() {
       whenEmpty="Bind a capability to a connector. The sandbox is a safe start: it contacts no one."
       fieldsOf={fieldsOf}
       columns={[
-        { label: 'Capability', cell: ({ capability }) => capability },
-        { label: 'Connector', cell: ({ connector }) => connector },
+        { label: 'Capability', cell: ({ capability }) => capability, note: ({ connector }) => `Through ${connector}` },
         { label: 'Credential', wide: true, cell: ({ credential }) => credential ?? '—' },
         { label: 'Status', cell: statusOf },
       ]}

@@ -44,8 +44,7 @@ export default function CapabilitiesPage() {
     return <ToneBadge tone={connector ? 'good' : 'neutral'}>{connector ?? 'Not bound'}</ToneBadge>;
   };
   const columns: Column<Capability>[] = [
-    { label: 'Capability', cell: ({ id }) => id, note: ({ description }) => description },
-    { label: 'Version', wide: true, cell: ({ version }) => version },
+    { label: 'Capability', cell: ({ id, version }) => `${id} ${version}`, note: ({ description }) => description },
     { label: 'Visibility', wide: true, cell: ({ riskMetadata }) => labelOf(riskMetadata.visibility) },
     { label: 'Reversibility', wide: true, cell: ({ riskMetadata }) => riskMetadata.reversibility },
     { label: 'Connector', cell: bindingOf },
