@@ -1,12 +1,16 @@
 import type { Connector } from './connector.js';
 import { httpConnector } from './http/http-connector.js';
+import { paraphConnector } from './paraph/paraph-connector.js';
 import { safeguarded } from './safeguard.js';
 import { sandboxConnector } from './sandbox/sandbox-connector.js';
+import { signeumConnector } from './signeum/signeum-connector.js';
 
 const ALL = [
   // In alphabetical order.
   httpConnector,
+  paraphConnector,
   sandboxConnector,
+  signeumConnector,
 ];
 
 export const CONNECTORS: ReadonlyMap<string, Connector> = new Map(

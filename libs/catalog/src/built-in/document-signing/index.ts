@@ -2,3 +2,6 @@
 export * from './contracts.js';
 export * from './create-contract.js';
 export * from './templates.js';
+export * from './account-usage.js';
+export * from './projects.js';
+export * from './source-files.js';

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import type { ContractStatus, SignerStatus } from '#catalog';
+import { operation, pageOf, type Operation } from '../kit/index.js';
+import {
+  CANCEL_CONTRACT,
+  DOWNLOAD_CONTRACT,
+  GET_CONTRACT,
+  LIST_CONTRACTS,
+  statusReader,
+  type Contract,
+} from '../signing/index.js';
+import { maybe, maybeText, NEWEST_FIRST, pagination, pathIn, type SigneumSettings } from './organization.js';
+
+const FILTERS: Record<string, ContractStatus> = {
+  pending: 'sent',
+  in_progress: 'partially_signed',
+  completed: 'completed',
+  expired: 'expired',
+  cancelled: 'cancelled',
+};
+const contractStatus = statusReader<ContractStatus>({ ...FILTERS, declined: 'declined' });
+const signerStatus = statusReader<SignerStatus>({
+  pending: 'sent',
+  viewed: 'viewed',
+  signed: 'signed',
+  reviewed: 'signed',
+  declined: 'declined',
+});
+
+const document = z.object({
+  id: z.string(),
+  status: z.string(),
+  name: maybeText,
+  createdAt: maybeText,
+  signingDeadline: maybeText,
+});
+const participant = z.object({
+  id: z.string(),
+  status: z.string(),
+  name: maybeText,
+  email: maybeText,
+  role: maybeText,
+  signingOrder: maybe(z.int()),
+  signedAt: maybeText,
+  signatureMode: maybeText,
+});
+export const documentDetail = z.object({
+  document,
+  participants: z.array(participant),
+  signingUrls: maybe(z.array(z.object({ participantId: z.string(), signingUrl: maybeText }))),
+});
+
+function summaryOf({ id, status, name, createdAt, signingDeadline }: z.infer<typeof document>): Contract {
+  return { contractId: id, ...contractStatus(status), title: name, createdAt, expiresAt: signingDeadline };
+}
+
+export function contractOf({ document, participants, signingUrls }: z.infer<typeof documentDetail>): Contract {
+  const due = participants.filter(({ role, status }) => role !== 'reviewer' && ['pending', 'viewed'].includes(status));
+  const turn = Math.min(...due.map(({ signingOrder = 1 }) => signingOrder));
+  const urlOf = (id?: string) => signingUrls?.find(({ participantId }) => participantId === id)?.signingUrl;
+  const signers = participants.map(({ id, status, signingOrder, name, email, role, signedAt }) => ({
+    signerId: id,
+    name,
+    email,
+    role,
+    order: signingOrder,
+    ...signerStatus(status),
+    ...(status === 'pending' && (signingOrder ?? 1) > turn && { status: 'waiting' as const }),
+    signingUrl: urlOf(id),
+    signedAt,
+  }));
+  const modes = participants.flatMap(({ id, signatureMode }) => (signatureMode ? [[id, signatureMode] as const] : []));
+  return {
+    ...summaryOf(document),
+    signers,
+    signingUrl: urlOf(due.find(({ signingOrder = 1 }) => signingOrder === turn)?.id),
+    ...(modes.length > 0 && { providerDetails: { signatureModes: Object.fromEntries(modes) } }),
+  };
+}
+
+export const CONTRACT_OPERATIONS: Operation<SigneumSettings>[] = [
+  operation(GET_CONTRACT, {
+    async send({ contractId }, { api, settings }) {
+      return contractOf((await api.prepare({ path: pathIn(settings, 'documents', contractId) })).read(documentDetail));
+    },
+  }),
+  operation(LIST_CONTRACTS, {
+    accepts: { status: { enum: Object.values(FILTERS) }, limit: true, cursor: true },
+    async send(parameters, { api, settings }) {
+      const { number, size, nextCursor } = pageOf(parameters);
+      const status = Object.keys(FILTERS).find((name) => FILTERS[name] === parameters.status);
+      const query = { page: number, limit: size, status, sort: NEWEST_FIRST };
+      const reply = await api.prepare({ path: pathIn(settings, 'projects', settings.projectId, 'documents'), query });
+      const found = reply.read(z.object({ documents: z.array(document), pagination }));
+      return { contracts: found.documents.map(summaryOf), ...(number < found.pagination.totalPages && { nextCursor }) };
+    },
+  }),
+  operation(CANCEL_CONTRACT, {
+    accepts: { reason: true },
+    async send({ contractId, reason }, { api, settings }) {
+      await api.act({ method: 'PUT', path: pathIn(settings, 'documents', contractId, 'cancel'), json: { reason } });
+      return { contractId, ...contractStatus('cancelled') };
+    },
+  }),
+  operation(DOWNLOAD_CONTRACT, {
+    async send({ contractId }, { api, call, settings }) {
+      const reply = await api.prepare({ path: pathIn(settings, 'documents', contractId, 'download') });
+      const bytes = await api.download({ url: reply.read(z.object({ downloadUrl: z.url() })).downloadUrl });
+      return { contractId, signed: true, file: await call.files.save(bytes) };
+    },
+  }),
+];
