@@ -1,0 +1,155 @@
+import type { Issue } from '#json';
+import { Halt, operation, type ProviderApi } from '../kit/index.js';
+import {
+  CREATE_CONTRACT,
+  resolveDocument,
+  SEND_CONTRACT,
+  type Contract,
+  type ContractTerms,
+  type DraftToSend,
+  type SigningSettings,
+} from '../signing/index.js';
+import {
+  contractOf,
+  documentShape,
+  findByReference,
+  isCopied,
+  readDetails,
+  readProcessed,
+  readSummary,
+  RECOVERY,
+  REFERENCE,
+  v1,
+  v2,
+  type Document,
+} from './documents.js';
+import { DRAFT_PARAMETERS, ensureDocument, requestedFields, unmatchedFields } from './drafts.js';
+
+const UNSENT = ['document.uploaded', 'document.error', 'document.draft'];
+const SENDABLE = ['document.draft', 'document.approved'];
+
+const INVITATION = {
+  subject: true,
+  message: true,
+  'providerOptions.silent': { type: 'boolean', description: 'PandaDoc e-mails no one; you pass on each signingUrl' },
+} as const;
+
+export const createContract = operation(CREATE_CONTRACT, {
+  accepts: {
+    ...DRAFT_PARAMETERS,
+    ...INVITATION,
+    draft: true,
+    fields: true,
+    expiresInDays: true,
+    remindAfterDays: { maximum: 180 },
+    'signers.role': true,
+    'signers.action': { enum: ['sign', 'copy'] },
+    'signers.order': true,
+    'signers.fields': true,
+    'signers.oneTimeCode': true,
+    'signers.phone': true,
+    'signers.accessCode': true,
+  },
+  refuse(terms, settings: SigningSettings) {
+    const issues: Issue[] = draftRefusals(terms, settings);
+    const refuse = (field: string, message: string) => issues.push({ field: `parameters.${field}`, message });
+    const invitation = {
+      subject: terms.subject,
+      message: terms.message,
+      'providerOptions.silent': terms.providerOptions?.silent,
+    };
+    for (const [field, value] of Object.entries(terms.draft ? invitation : {})) {
+      if (value !== undefined) refuse(field, 'A PandaDoc draft does not keep this; give it when sending the draft');
+    }
+    terms.signers.forEach(({ oneTimeCode, phone, accessCode, action, role }, index) => {
+      if ((oneTimeCode === 'sms') !== (phone !== undefined))
+        refuse(`signers[${index}].phone`, 'Give it exactly when oneTimeCode is sms');
+      if (oneTimeCode && accessCode) refuse(`signers[${index}].accessCode`, 'Give this or oneTimeCode, not both');
+      if (action === 'copy' && role) refuse(`signers[${index}].role`, 'Someone who gets a copy takes no role');
+    });
+    return issues;
+  },
+  recovery: RECOVERY,
+  async send(terms, context) {
+    const { api } = context;
+    const document = await ensureDocument(terms, context);
+    // An earlier attempt's send arrived after all.
+    if (document.status !== 'document.draft') return createdContract(terms, document);
+    await applyDeadlines(api, document.id, terms);
+    return createdContract(terms, terms.draft ? document : await sendDocument(api, document, terms));
+  },
+  async lookUp(terms, { api, call }) {
+    const saved = call.progress.saved?.documentId;
+    const id = typeof saved === 'string' ? saved : await findByReference(api, call.iecId);
+    if (id === undefined || UNSENT.includes((await readSummary(api, id)).status)) return undefined;
+    return createdContract(terms, await readDetails(api, id));
+  },
+});
+
+export const sendContract = operation(SEND_CONTRACT, {
+  accepts: INVITATION,
+  recovery: RECOVERY,
+  async send(draft, { api }) {
+    const document = await readProcessed(api, draft.contractId);
+    if (!SENDABLE.includes(document.status)) {
+      throw Halt.rejected('PROVIDER_REJECTED', `Only a draft can be sent, and this is ${document.status}`);
+    }
+    return contractOf(await sendDocument(api, document, draft));
+  },
+  async lookUp({ contractId }, { api }) {
+    const document = await readDetails(api, contractId);
+    return SENDABLE.includes(document.status) ? undefined : contractOf(document);
+  },
+});
+
+export function draftRefusals(terms: ContractTerms, settings: SigningSettings): Issue[] {
+  const issues: Issue[] = [];
+  if (terms.metadata?.[REFERENCE] !== undefined) {
+    issues.push({ field: `parameters.metadata.${REFERENCE}`, message: 'This name is reserved' });
+  }
+  const names = requestedFields(terms).map(([name]) => name);
+  if (new Set(names).size < names.length) {
+    issues.push({ field: 'parameters.signers', message: "A field's name holds one value per document; give it once" });
+  }
+  if (terms.providerOptions?.parseFormFields && resolveDocument(terms.document, settings).kind !== 'file') {
+    issues.push({ field: 'parameters.providerOptions.parseFormFields', message: 'This applies only to a file' });
+  }
+  return issues;
+}
+
+async function applyDeadlines(api: ProviderApi, id: string, { expiresInDays, remindAfterDays }: ContractTerms) {
+  if (expiresInDays) {
+    await api.prepare({ method: 'PATCH', path: v2('documents', id, 'settings'), json: { expires_in: expiresInDays } });
+  }
+  if (remindAfterDays) {
+    const json = { enabled: true, delivery_method: 'email', initial_delay_days: remindAfterDays, is_recurring: false };
+    await api.prepare({ method: 'PATCH', path: v1('documents', id, 'auto-reminders'), json });
+  }
+}
+
+async function sendDocument(
+  api: ProviderApi,
+  draft: Document,
+  invitation: Omit<DraftToSend, 'contractId'>,
+): Promise<Document> {
+  const { subject, message, providerOptions } = invitation;
+  const json = { subject, message, silent: providerOptions?.silent ?? false };
+  const sent = (await api.act({ path: v1('documents', draft.id, 'send'), json })).read(documentShape);
+  const recipients = draft.recipients.map((recipient) => ({
+    ...recipient,
+    shared_link: sent.recipients.find(({ id }) => id === recipient.id)?.shared_link ?? recipient.shared_link,
+  }));
+  return { ...draft, status: sent.status, expiration_date: sent.expiration_date, recipients };
+}
+
+function createdContract(terms: ContractTerms, document: Document): Contract {
+  const contract = contractOf(document);
+  const signs = (email = '') =>
+    document.recipients.some((person) => !isCopied(person) && person.email?.toLowerCase() === email.toLowerCase());
+  const demoted = terms.signers.filter(({ action, email }) => action !== 'copy' && !signs(email));
+  const warnings = [
+    ...(contract.warnings ?? []),
+    ...demoted.map(({ email }) => `PandaDoc does not list ${email} as a signer; assign a field to their role`),
+  ];
+  return { ...contract, unmatchedFields: unmatchedFields(terms, document), ...(warnings.length > 0 && { warnings }) };
+}
