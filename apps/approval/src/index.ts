@@ -24,6 +24,7 @@ import { SandboxController } from './intents/sandbox.controller.js';
 import { NoticeCourier } from './notices/courier.js';
 import { PlaygroundController } from './playground/playground.controller.js';
 import { BacktestController } from './policy/backtest.controller.js';
+import { SigningController } from './sandbox/signing.controller.js';
 import { DeliveriesController } from './webhooks/deliveries.controller.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 
@@ -49,6 +50,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     ...peopleControllers,
     PlaygroundController,
     SandboxController,
+    SigningController,
     WebhooksController,
     DeliveriesController,
   ],

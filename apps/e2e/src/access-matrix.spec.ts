@@ -11,6 +11,8 @@ const LIST_ROUTES = `
   console.log(JSON.stringify(listRoutes(await loadServices(serviceNames))));`;
 
 const MAY_BE_PUBLIC = [
+  /^GET \/(openapi\.json|docs)$/,
+  /^(GET|POST) \/sandbox\/sign\/:contractId\/:token(\/document\.pdf)?$/,
   /^\w+ \/hooks\/v1\//,
   /^GET \/(console.*|healthz|readyz)?$/,
   /^GET \/manage\/v1\/(sign-in-options|sso\/start|sso\/callback)$/,

@@ -44,6 +44,7 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
     credential,
     egress,
     sandbox: store.sandbox,
+    publicUrl: platform.settings.publicUrl,
   };
   const recovery: Recovery = capability.readOnly
     ? { resendWithinMs: READS_REPEAT_FOR_MS }

@@ -12,8 +12,30 @@ export interface SandboxRecord {
   content: JsonObject;
 }
 
+/** A test contract or template. */
+export interface SandboxItem<State = JsonObject> {
+  id: string;
+  organizationId: string;
+  kind: string;
+  revision: number;
+  /** The intents that made or changed it, oldest first. */
+  intentIds: string[];
+  state: State;
+}
+
 export interface SandboxRecords {
   save(record: SandboxRecord): Promise<SandboxRecord>;
+  /** Adds all or none, and leaves alone those that exist. */
+  addItems(items: SandboxItem[], source: Uint8Array): Promise<void>;
+  /** Of any organization: the caller checks the owner, or a signer's token. */
+  findItem(id: string): Promise<SandboxItem | undefined>;
+  /** Newest first. */
+  listItems(organizationId: string, kind: string, page: { before?: string; limit: number }): Promise<SandboxItem[]>;
+  /** False if it has changed since `item.revision`. */
+  replaceItem(item: SandboxItem): Promise<boolean>;
+  bytesOf(id: string): Promise<{ source: Uint8Array; signedPdf: Uint8Array | null } | undefined>;
+  /** Answers with the first that was kept. */
+  keepSignedPdf(id: string, pdf: Uint8Array): Promise<Uint8Array | undefined>;
 }
 
 export type StoredFile = { fileId: string; sha256: string; size: number; contentType: string };
@@ -47,6 +69,8 @@ export interface Call {
   /** Already fenced: it sends nothing once this attempt's lease has lapsed. */
   egress: Egress;
   sandbox: SandboxRecords;
+  /** Where people reach this Intentgate. */
+  publicUrl: string;
   files: CallFiles;
   progress: CallProgress;
   /** For providers that take a callback address with each contract. Absent where they could not reach us. */

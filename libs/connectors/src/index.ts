@@ -19,3 +19,4 @@ export type {
   SignerState,
   StatusReading,
 } from './signing/index.js';
+export { SigningDesk, type SigningView } from './sandbox/signing-desk.js';

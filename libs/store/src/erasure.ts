@@ -31,6 +31,7 @@ const BLANK_INTENTS = `
 const BLANK_COPIES = [
   'UPDATE audit_entries SET payload = NULL WHERE chain_id = ANY ($1::text[]) AND payload IS NOT NULL',
   'DELETE FROM sandbox_records WHERE intent_id = ANY ($1::text[])',
+  'DELETE FROM sandbox_items WHERE intent_ids && $1::text[]',
   // A delivery that is still owed goes out with the outcome alone.
   `UPDATE webhook_deliveries SET body = json_build_object('type', type, 'timestamp', body::json -> 'timestamp', 'data', (
      SELECT coalesce(jsonb_object_agg(key, value), '{}') || '{"erased": true}' FROM json_each(body::json -> 'data')

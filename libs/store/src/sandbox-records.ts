@@ -8,6 +8,17 @@ interface SandboxRecord {
   content: JsonObject;
 }
 
+interface SandboxItem {
+  id: string;
+  organizationId: string;
+  kind: string;
+  revision: number;
+  intentIds: string[];
+  state: JsonObject;
+}
+
+const ITEM = `json_build_object('id', id, 'organizationId', organization_id, 'kind', kind, 'revision', revision,
+  'intentIds', intent_ids, 'state', state)::text AS json`;
 const COLUMNS = 'intent_id AS "iecId", organization_id AS "organizationId", kind, content, created_at AS "createdAt"';
 
 export class SandboxRecords {
@@ -36,5 +47,61 @@ export class SandboxRecords {
       page.before ?? null,
       page.limit,
     );
+  }
+
+  async addItems(items: SandboxItem[], source: Uint8Array): Promise<void> {
+    await this.database.query(
+      `INSERT INTO sandbox_items (id, organization_id, kind, intent_ids, state, source)
+       SELECT *, $2::bytea FROM json_to_recordset($1::text::json)
+         AS item(id text, "organizationId" text, kind text, "intentIds" text[], state json)
+       ON CONFLICT (id) DO NOTHING`,
+      JSON.stringify(items),
+      source,
+    );
+  }
+
+  async findItem(id: string): Promise<SandboxItem | undefined> {
+    const [item] = await this.database.queryJson<SandboxItem>(`SELECT ${ITEM} FROM sandbox_items WHERE id = $1`, id);
+    return item;
+  }
+
+  listItems(organizationId: string, kind: string, page: { before?: string; limit: number }) {
+    return this.database.queryJson<SandboxItem>(
+      `SELECT ${ITEM} FROM sandbox_items WHERE organization_id = $1 AND kind = $2 AND ($3::text IS NULL OR id < $3)
+       ORDER BY id DESC LIMIT $4`,
+      organizationId,
+      kind,
+      page.before ?? null,
+      page.limit,
+    );
+  }
+
+  async replaceItem({ id, revision, intentIds, state }: SandboxItem): Promise<boolean> {
+    const rows = await this.database.query(
+      `UPDATE sandbox_items SET revision = revision + 1, intent_ids = $3::text[], state = $4::text::json
+       WHERE id = $1 AND revision = $2 RETURNING id`,
+      id,
+      revision,
+      intentIds,
+      JSON.stringify(state),
+    );
+    return rows.length > 0;
+  }
+
+  async bytesOf(id: string) {
+    const [bytes] = await this.database.query<{ source: Uint8Array; signedPdf: Uint8Array | null }>(
+      'SELECT source, signed_pdf AS "signedPdf" FROM sandbox_items WHERE id = $1',
+      id,
+    );
+    return bytes;
+  }
+
+  async keepSignedPdf(id: string, pdf: Uint8Array): Promise<Uint8Array | undefined> {
+    const [kept] = await this.database.query<{ pdf: Uint8Array }>(
+      'UPDATE sandbox_items SET signed_pdf = coalesce(signed_pdf, $2::bytea) WHERE id = $1 RETURNING signed_pdf AS pdf',
+      id,
+      pdf,
+    );
+    return kept?.pdf;
   }
 }

@@ -1,11 +1,24 @@
 import { isBuiltIn } from '#catalog';
 import type { JsonObject } from '#json';
-import type { Connector } from '../connector.js';
+import type { AttemptAnswer } from '#intents';
+import type { Call, Connector } from '../connector.js';
+import { Halt } from '../kit/index.js';
+import { asJson } from '../kit/provider.js';
 import { settingsValidator } from '../settings-validator.js';
+import { firstVersionOf } from '../signing/first-version.js';
+import { TEMPLATES_SETTING, type Contract } from '../signing/index.js';
+import { contractView, type TestContract } from './contract.js';
+import { contractOperations, createContract } from './contract-operations.js';
+import { findOwn, type SandboxOperation } from './items.js';
+import { templateOperations } from './template-operations.js';
 
 // Records are kept by iecId, so a resend is safe at any age.
 const CENTURY_MS = 100 * 365 * 24 * 60 * 60 * 1000;
-const SETTINGS_SCHEMA: JsonObject = { type: 'object', additionalProperties: false, properties: {} };
+const SETTINGS_SCHEMA: JsonObject = {
+  type: 'object',
+  additionalProperties: false,
+  properties: { templates: TEMPLATES_SETTING },
+};
 
 interface Imitation {
   kind: string;
@@ -14,13 +27,6 @@ interface Imitation {
 
 // Links use the reserved .invalid domain: they have the promised shape and lead nowhere.
 const IMITATIONS = new Map<string, Imitation>([
-  [
-    'document-signing.create.contract',
-    {
-      kind: 'contract',
-      result: (id) => ({ contractId: id, signingUrl: `https://sandbox.invalid/contracts/${id}`, status: 'sent' }),
-    },
-  ],
   [
     'project-management.create.ticket',
     {
@@ -32,17 +38,56 @@ const IMITATIONS = new Map<string, Imitation>([
 ]);
 const ANY_ACTION: Imitation = { kind: 'action', result: (id) => ({ actionId: id }) };
 
+const SIGNING = new Map(
+  [firstVersionOf(createContract), createContract, ...contractOperations, ...templateOperations].map((entry) => [
+    entry.capability,
+    entry,
+  ]),
+);
+
+async function sendSigning(operation: SandboxOperation, call: Call): Promise<AttemptAnswer> {
+  const { iecId, organizationId, capability, parameters, settings, sandbox } = call;
+  const refusals = operation.refusals(parameters, settings).map(({ field, message }) => `${field}: ${message}`);
+  if (refusals.length > 0) return { kind: 'rejected', code: 'PARAMETER_REFUSED', message: refusals.join('. ') };
+  try {
+    // There is no provider, so no operation of the sandbox uses the context's `api`.
+    const result = await operation.send(parameters, { call, settings } as Parameters<SandboxOperation['send']>[1]);
+    const kind = capability.id.split('.')[2] ?? ANY_ACTION.kind;
+    if (!capability.readOnly) await sandbox.save({ iecId, organizationId, kind, content: parameters });
+    return { kind: 'succeeded', result: asJson({ ...result, test: true }) };
+  } catch (error) {
+    if (error instanceof Halt) return error.failure;
+    throw error;
+  }
+}
+
 export const sandboxConnector: Connector = {
   name: 'sandbox',
-  description: 'Test mode: stores the action in Intentgate and contacts no one.',
+  description: 'Test mode: stores the action in Intentgate and contacts no one. Its contracts can be signed, as tests.',
   settingsSchema: SETTINGS_SCHEMA,
-  supports: (capability) => !isBuiltIn(capability) || (IMITATIONS.has(capability.id) && capability.version === '1.0.0'),
+  supports: (capability) =>
+    !isBuiltIn(capability) ||
+    SIGNING.has(capability) ||
+    (IMITATIONS.has(capability.id) && capability.version === '1.0.0'),
   checkSettings: settingsValidator(SETTINGS_SCHEMA),
-  target: () => ({}),
+  target: (settings) => settings,
   recovery: () => ({ resendWithinMs: CENTURY_MS }),
-  async send({ iecId, organizationId, capability, parameters, sandbox }) {
+  refusals: (parameters, capability, settings) => SIGNING.get(capability)?.refusals(parameters, settings) ?? [],
+  supportedParameters: (capability) => SIGNING.get(capability)?.supportedParameters() ?? capability.parameters,
+  async send(call) {
+    const { iecId, organizationId, capability, parameters, sandbox } = call;
+    const signing = SIGNING.get(capability);
+    if (signing) return sendSigning(signing, call);
     const imitation = (isBuiltIn(capability) ? IMITATIONS.get(capability.id) : undefined) ?? ANY_ACTION;
     await sandbox.save({ iecId, organizationId, kind: imitation.kind, content: parameters });
     return { kind: 'succeeded', result: { ...imitation.result(`test_${iecId}`, parameters), test: true } };
+  },
+  contracts: {
+    async readStatus(call, contractId) {
+      const item = await findOwn<TestContract>(call, 'contract', contractId);
+      return item
+        ? { kind: 'found', contract: asJson(contractView(item, call.publicUrl, new Date())) as Contract }
+        : { kind: 'absent' };
+    },
   },
 };
