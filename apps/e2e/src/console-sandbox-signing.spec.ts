@@ -130,7 +130,8 @@ describeWithBrowser('the signing page', () => {
       const bytes = readFileSync(await download.path());
       const [document, certificate] = await pagesOf(bytes, 'signed');
       expect(document).toContain('advises Åkesson & Co for a fee of €4,200');
-      for (const text of ['Certificate', ZOE.name, 'Иван [U+738B]', contractId, unsigned.file.sha256]) expect(certificate).toContain(text);
+      for (const text of ['Certificate', ZOE.name, 'Иван [U+738B]', contractId, unsigned.file.sha256])
+        expect(certificate).toContain(text);
 
       const sha256 = createHash('sha256').update(bytes).digest('hex');
       expect(await run('download.contract', { contractId })).toMatchObject({ signed: true, file: { sha256 } });

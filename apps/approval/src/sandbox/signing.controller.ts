@@ -2,7 +2,7 @@ import { Body, Controller, Get, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { SigningDesk } from '#connectors';
 import { cleanText } from '#json';
-import { Platform, Public } from '#runtime';
+import { Platform, Public, recordContractEvent, SANDBOX_ACCOUNT } from '#runtime';
 import { MAX_REASON_LENGTH, MAX_SIGNATURE_LENGTH, messagePage, PAGE_POLICY, signingPage } from './signing-page.js';
 
 type Link = { contractId: string; token: string };
@@ -85,8 +85,11 @@ export class SigningController {
   }
 
   private async act(desk: SigningDesk, act: Act): Promise<boolean> {
-    const changed = await desk.act(act);
-    return changed;
+    const events = await desk.act(act);
+    const account = { organizationId: desk.item.organizationId, account: SANDBOX_ACCOUNT };
+    // Should the process end before this, the next reading of the contract's status finds the same news.
+    for (const event of events) await recordContractEvent(this.platform, account, event);
+    return events.length > 0;
   }
 
   private pathOf({ contractId, token }: Link): string {

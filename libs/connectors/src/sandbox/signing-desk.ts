@@ -2,9 +2,11 @@ import { timingSafeEqual } from 'node:crypto';
 import type { ContractStatus, SignerStatus } from '#catalog';
 import type { SandboxItem, SandboxRecords } from '../connector.js';
 import { Halt } from '../kit/index.js';
+import type { ContractEvent } from '../signing/index.js';
 import {
   afterAct,
   expiryOf,
+  signerIdAt,
   signerStatusOf,
   statusOf,
   type SignerAct,
@@ -47,8 +49,8 @@ export class SigningDesk {
     return index < 0 || !item.state.sentAt ? undefined : new SigningDesk(records, item, index);
   }
 
-  /** Whether the act changed the contract. */
-  async act(act: SignerAct): Promise<boolean> {
+  /** Answers with what happened, which is nothing for an act that is a repeat, out of turn or too late. */
+  async act(act: SignerAct): Promise<ContractEvent[]> {
     let changed = false;
     let erased = false;
     const read = async () => {
@@ -61,7 +63,21 @@ export class SigningDesk {
       changed = state !== undefined;
       return state && { ...item, state };
     });
-    return changed;
+    if (!changed) return [];
+    const { id: contractId, state } = this.item;
+    const signerId = signerIdAt(this.index);
+    const eventOf = (type: ContractEvent['type']) => ({
+      deduplicationId: `${contractId}/${signerId}/${type}`,
+      contractId,
+      type,
+      providerStatus: type,
+      occurredAt: state.events.at(-1)?.at,
+    });
+    const { email: signerEmail, declineReason: reason } = state.signers[this.index] ?? {};
+    return [
+      { ...eventOf(act.type), signerId, signerEmail, reason },
+      ...(state.completedAt ? [eventOf('completed')] : []),
+    ];
   }
 
   async view(): Promise<SigningView | undefined> {
