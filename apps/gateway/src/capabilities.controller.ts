@@ -1,10 +1,11 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
-import { IsOptional, IsString } from 'class-validator';
+import { IsIn, IsOptional, IsString } from 'class-validator';
 import {
   capabilityNotFound,
   detailOf,
   requireBinding,
   summaryOf,
+  toolOf,
   usableBindings,
   capabilityIdOf,
   type CapabilityName,
@@ -13,7 +14,11 @@ import {
 import { Caller, readQuery } from '#runtime';
 import { AgentsOnly } from './agent-access.js';
 
-class SchemaQuery {
+class IncludeQuery {
+  @IsOptional() @IsIn(['tools'], { message: 'Expected "tools"' }) include?: 'tools';
+}
+
+class SchemaQuery extends IncludeQuery {
   @IsOptional() @IsString() version?: string;
 }
 
@@ -21,8 +26,13 @@ class SchemaQuery {
 export class CapabilitiesController {
   @Get()
   @AgentsOnly()
-  list(@Caller() caller: AgentCaller) {
-    return { capabilities: usableBindings(caller).map(({ capability }) => summaryOf(caller, capability.definition)) };
+  list(@Caller() caller: AgentCaller, @Query('include') asked: unknown) {
+    const { include } = readQuery(IncludeQuery, { include: asked });
+    const capabilities = usableBindings(caller).map((binding) => ({
+      ...summaryOf(caller, binding.capability.definition),
+      ...(include && toolOf(binding)),
+    }));
+    return { capabilities };
   }
 
   @Get(':domain/:action/:entity')
@@ -30,6 +40,8 @@ export class CapabilitiesController {
   describe(@Caller() caller: AgentCaller, @Param() name: CapabilityName, @Query() query: Record<string, unknown>) {
     const id = capabilityIdOf(name);
     if (!caller.configuration.policy.admits(caller.agent, id)) throw capabilityNotFound(caller, id);
-    return detailOf(caller, requireBinding(caller, id, readQuery(SchemaQuery, query).version));
+    const { version, include } = readQuery(SchemaQuery, query);
+    const binding = requireBinding(caller, id, version);
+    return { ...detailOf(caller, binding), ...(include && toolOf(binding)) };
   }
 }

@@ -11,3 +11,5 @@ export type { Repair } from './schema/repair.js';
 export { maskSensitive } from './schema/sensitive.js';
 export { compileSchema } from './schema/validator.js';
 export * from './version.js';
+export * from './tool-name.js';
+export * from './tool-schema.js';

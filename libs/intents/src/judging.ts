@@ -76,9 +76,11 @@ export function judge(intent: Intent, ruling: Ruling, now: Date): Transition {
   );
 }
 
+export const CANCELLATION = { axis: 'identity', reason: 'Cancelled by the agent' } as const;
+
 /** Undefined once the intent is executing or closed. */
 export function cancel(intent: Intent, actor: string, now: Date): Transition | undefined {
   if (!['RESOLVED', 'PENDING_APPROVAL', 'APPROVED'].includes(intent.state)) return undefined;
-  const denial = { axis: 'identity', reason: 'Cancelled by the agent' } as const;
+  const denial = CANCELLATION;
   return advance(intent, { type: 'intent.cancelled', actor, path: ['DENIED', 'CLOSED'], changes: { denial } }, now);
 }

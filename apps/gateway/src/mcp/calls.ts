@@ -1,0 +1,104 @@
+import type { CallToolResult } from '@modelcontextprotocol/server';
+import { IsNumber, IsOptional, IsString, Length, Min } from 'class-validator';
+import { splitCapabilityId } from '#catalog';
+import { isAtRest, type IntentStatus } from '#intents';
+import type { Json, JsonObject } from '#json';
+import { ApiError, IntentFault } from '#runtime';
+import { readArguments } from './arguments.js';
+import type { Exchange } from './exchange.js';
+import { CapabilityArguments, capabilityIdIn, describe, search } from './lookup.js';
+import { CANCEL, DESCRIBE, MAX_WAIT_SECONDS, SEARCH, SHORT_WAIT_SECONDS, STATUS, SUBMIT } from './own-tools.js';
+import { statusResult, toolResult } from './results.js';
+import { capabilityOfTool, extraNames } from './tool-list.js';
+
+export type Answer = { result: CallToolResult } | { submitted: IntentStatus };
+
+const TEXT = { message: 'Expected a string' };
+const SECONDS = { message: 'Expected a number of seconds' };
+
+class IntentArguments {
+  @Length(1, 100, { message: 'Expected the iecId that the action answered with' }) iecId!: string;
+}
+
+class StatusArguments extends IntentArguments {
+  @IsNumber({}, SECONDS) @Min(0, SECONDS) waitSeconds = SHORT_WAIT_SECONDS;
+}
+
+class SubmitArguments extends CapabilityArguments {
+  @IsOptional() parameters: Json = {};
+  @IsOptional() @IsString(TEXT) reasoning?: string;
+  @IsOptional() @IsString(TEXT) idempotencyKey?: string;
+}
+
+async function submit(exchange: Exchange, action: SubmitArguments, traceparent?: string): Promise<Answer> {
+  const { intake, progress, caller, platform, abandoned } = exchange;
+  const { capability, parameters, version, reasoning, idempotencyKey } = action;
+  const endsAt = performance.now() + Math.min(SHORT_WAIT_SECONDS * 1000, platform.settings.syncWaitMs);
+  const body = {
+    ...splitCapabilityId(capability),
+    parameters,
+    ...(version && { version }),
+    ...(reasoning && { context: { reasoning } }),
+  };
+  const intent = await intake.submit(caller, body, { idempotencyKey: idempotencyKey || undefined, traceparent });
+  const submitted = await progress
+    .watch(intent, { forMs: endsAt - performance.now(), until: ({ state }) => isAtRest(state), abandoned })
+    .catch((error: unknown) => {
+      throw new IntentFault(intent.id, error);
+    });
+  return { submitted };
+}
+
+/** Takes our own arguments out; all others are the capability's parameters. */
+function actionOf({ caller }: Exchange, capability: string, written: JsonObject): SubmitArguments {
+  const names = extraNames(caller, capability);
+  const parameters = { ...written };
+  const take = (field: string) => {
+    const value = parameters[field] ?? undefined;
+    delete parameters[field];
+    if (value === undefined || typeof value === 'string') return value;
+    throw ApiError.invalid('The call is not valid', [{ field, ...TEXT }]);
+  };
+  return {
+    capability,
+    parameters,
+    reasoning: take(names.reasoning),
+    version: take(names.version),
+    idempotencyKey: take(names.idempotencyKey),
+  };
+}
+
+async function status({ progress, caller, abandoned }: Exchange, written: JsonObject): Promise<Answer> {
+  const { iecId, waitSeconds } = readArguments(StatusArguments, written, ['waitSeconds']);
+  const watch = { forMs: Math.min(waitSeconds, MAX_WAIT_SECONDS) * 1000, until: () => false, abandoned };
+  return { result: statusResult(await progress.watch(await progress.find(caller, iecId), watch)) };
+}
+
+/** Undefined where there is no such tool. */
+export async function callTool(
+  exchange: Exchange,
+  name: string,
+  written: JsonObject,
+  traceparent?: string,
+): Promise<Answer | undefined> {
+  const { caller, compact, platform, progress } = exchange;
+  if (name === STATUS.name) return status(exchange, written);
+  if (compact) {
+    if (name === SEARCH.name) return { result: toolResult(search(caller, written)) };
+    if (name === DESCRIBE.name) return { result: toolResult(describe(caller, written)) };
+    if (name !== SUBMIT.name) return undefined;
+    const action = readArguments(SubmitArguments, written);
+    return submit(exchange, { ...action, capability: capabilityIdIn(action) }, traceparent);
+  }
+  if (name === CANCEL.name) {
+    // The intent ends as denied, but this call did what was asked of it.
+    return { result: toolResult(await progress.cancel(caller, readArguments(IntentArguments, written).iecId)) };
+  }
+  // The capability may have been added on another replica a moment ago.
+  const { configuration } = capabilityOfTool(caller, name)
+    ? caller
+    : { configuration: await platform.configurations.current(caller.organizationId) };
+  const current = { ...exchange, caller: { ...caller, configuration } };
+  const capability = capabilityOfTool(current.caller, name);
+  return capability === undefined ? undefined : submit(current, actionOf(current, capability, written), traceparent);
+}

@@ -1,0 +1,34 @@
+import type { CallToolResult } from '@modelcontextprotocol/server';
+import type { IntentStatus, Outcome } from '#intents';
+import type { ApiError } from '#runtime';
+import { STATUS } from './own-tools.js';
+
+const ADVICE_ON_FAILURE: Partial<Record<Outcome, string>> = {
+  denied: 'Nothing was done. Do not repeat the call unchanged; tell the user the reason.',
+  failed_terminal: 'This failed, and the same call would fail again. Mend what the message names, or tell the user.',
+  failed_retryable: 'Nothing was done. The same call may be sent again later.',
+};
+
+/** Clients show a model either the text or the structure, so each holds everything. */
+export function toolResult(value: object, isError = false): CallToolResult {
+  return { content: [{ type: 'text', text: JSON.stringify(value) }], structuredContent: { ...value }, isError };
+}
+
+export function pendingNote({ state }: IntentStatus): string {
+  if (state === 'OUTCOME_UNKNOWN') return 'This may or may not have happened. Do not retry: a person will settle it.';
+  return state === 'PENDING_APPROVAL' ? 'This is waiting for approval by a person.' : 'This is still running.';
+}
+
+export function statusResult(status: IntentStatus): CallToolResult {
+  if (status.outcome === 'deferred') {
+    const advice = `${pendingNote(status)} Do not send it again; call ${STATUS.name} with this iecId for the outcome.`;
+    return toolResult({ ...status, statusTool: STATUS.name, advice });
+  }
+  const advice = ADVICE_ON_FAILURE[status.outcome];
+  return advice ? toolResult({ ...status, advice }, true) : toolResult(status);
+}
+
+export function refusalResult({ body, headers }: ApiError): CallToolResult {
+  const retryAfter = headers['retry-after'];
+  return toolResult({ ...body, ...(retryAfter && { retryAfterSeconds: Number(retryAfter) }) }, true);
+}
