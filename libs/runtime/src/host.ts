@@ -8,6 +8,8 @@ import type { JobName } from '#queue';
 import { AccessGuard } from './http/access.js';
 import { ErrorFilter } from './http/error-filter.js';
 import { HealthController } from './http/health.controller.js';
+import { HOSTED_ROUTES, ReferenceController } from './http/reference.controller.js';
+import { listRoutes } from './http/routes.js';
 import { createHttpAdapter, drainHttp } from './http/server.js';
 import { Platform } from './platform.js';
 
@@ -26,14 +28,17 @@ export interface Host {
 /** Of the time to drain, requests get this part; attempts that are still at a provider get the rest. */
 const REQUESTS_SHARE_OF_DRAIN = 0.4;
 
-@Module({ controllers: [HealthController] })
+@Module({ controllers: [HealthController, ReferenceController] })
 class HostModule {
   static of(platform: Platform, services: ServiceDefinition[]): DynamicModule {
     return {
       module: HostModule,
       global: true,
       imports: services.map((service) => service.module),
-      providers: [{ provide: Platform, useValue: platform }],
+      providers: [
+        { provide: Platform, useValue: platform },
+        { provide: HOSTED_ROUTES, useValue: () => listRoutes(services) },
+      ],
       exports: [Platform],
     };
   }
@@ -43,7 +48,8 @@ function nestLogger(log: Logger): LoggerService {
   return {
     log: (message: unknown) => log.debug(String(message)),
     warn: (message: unknown) => log.warn(String(message)),
-    error: (message: unknown) => log.error({ err: message }, typeof message === 'string' ? message : 'A handler failed'),
+    error: (message: unknown) =>
+      log.error({ err: message }, typeof message === 'string' ? message : 'A handler failed'),
   };
 }
 

@@ -3,6 +3,7 @@ import { MetadataScanner } from '@nestjs/core';
 import type { ServiceDefinition } from '../host.js';
 import { declaredAccess } from './access.js';
 import { HealthController } from './health.controller.js';
+import { ReferenceController } from './reference.controller.js';
 
 export interface Route {
   method: string;
@@ -36,6 +37,10 @@ function routesOf(controller: Type): Route[] {
 
 /** Every HTTP route that a host of these services answers. */
 export function listRoutes(services: ServiceDefinition[]): Route[] {
-  const controllers = new Set([HealthController, ...services.flatMap((service) => controllersOf(service.module))]);
+  const controllers = new Set([
+    HealthController,
+    ReferenceController,
+    ...services.flatMap((service) => controllersOf(service.module)),
+  ]);
   return [...controllers].flatMap(routesOf);
 }

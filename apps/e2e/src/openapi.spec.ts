@@ -1,0 +1,385 @@
+import { execFile } from 'node:child_process';
+import { createHmac } from 'node:crypto';
+import { promisify } from 'node:util';
+import { Validator } from '@seriousme/openapi-schema-validator';
+import { buildDocument, compareRoutes } from '#openapi';
+import { eventually, startReceiver } from '#testing';
+import { describeWithBrowser, openPage, screenshot } from './support/browser.ts';
+import { call, checkout, startInstance } from './support/index.ts';
+import { openApiChecker } from './support/openapi.ts';
+import { newAddress, PASSWORD, secretOf } from './support/people.ts';
+import { CONTRACT, refundCapability, refundConfiguration, TICKET } from './support/refunds.ts';
+
+const LIST_ROUTES = `
+  import { listRoutes } from '#runtime';
+  import { loadServices, serviceNames } from './dist/apps/cli/src/services.js';
+  const routesOf = async (names) => listRoutes(await loadServices(names));
+  const [all, gateway, approval] = await Promise.all([serviceNames, ['gateway'], ['approval']].map(routesOf));
+  console.log(JSON.stringify({ all, gateway, approval }));`;
+
+let instance, outside, routes, document, checker;
+
+/** Provider, identity provider and webhook endpoint in one. An order whose id is a status gets that status. */
+function answerAsOutside({ url, json }, response) {
+  const discovery = {
+    issuer: outside.url,
+    authorization_endpoint: `${outside.url}/authorize`,
+    token_endpoint: `${outside.url}/token`,
+    jwks_uri: `${outside.url}/keys`,
+  };
+  response.writeHead(url === '/gone' ? 410 : Number(json?.orderId) || 200, { 'content-type': 'application/json' });
+  response.end(JSON.stringify(url.includes('.well-known') ? discovery : { ok: true }));
+}
+
+beforeAll(async () => {
+  const listing = promisify(execFile)(process.execPath, ['--input-type=module', '-e', LIST_ROUTES], { cwd: checkout });
+  [instance, outside] = await Promise.all([startInstance(), startReceiver(answerAsOutside)]);
+  routes = JSON.parse((await listing).stdout);
+  document = (await call('GET', `${instance.url}/openapi.json`)).body;
+  checker = openApiChecker(document);
+});
+afterAll(() => Promise.all([instance?.stop(), outside?.close()]));
+afterEach(() => expect(checker.faults.splice(0)).toEqual([]));
+
+/** Sends "METHOD /path" and checks the exchange. It must succeed, unless a status is given. */
+function door(prefix, defaults = {}) {
+  return async (route, sent?, { status = undefined, headers = {} } = {}) => {
+    const [method, path] = route.split(' ');
+    const url = new URL(instance.url + prefix + path);
+    const isJson = typeof sent === 'object';
+    const response = await fetch(url, {
+      method,
+      redirect: 'manual',
+      headers: { ...(isJson && { 'content-type': 'application/json' }), ...defaults, ...headers },
+      body: isJson ? JSON.stringify(sent) : sent,
+    });
+    const text = await response.text();
+    const received = Object.fromEntries(response.headers);
+    const body = received['content-type']?.startsWith('application/json') ? JSON.parse(text) : text;
+    checker.checkExchange(method, url, sent, { status: response.status, headers: received, body, text });
+    if (status ? ![status].flat().includes(response.status) : response.status >= 400)
+      checker.faults.push(`${route} answered ${response.status}: ${text.slice(0, 300)}`);
+    return { ...body, cookie: received['set-cookie']?.split(';')[0] };
+  };
+}
+const anyone = door('');
+const manager = (token) => door('/manage/v1', { authorization: `Bearer ${token}` });
+const refund = (orderId, amount = 5) => ({
+  domain: 'finance',
+  action: 'create',
+  entity: 'refund',
+  parameters: { orderId, amount },
+  context: { reasoning: 'Lost', ticket: 7 },
+});
+
+async function setUp(sections = {}) {
+  const { id, token } = await manager(instance.adminToken)('POST /organizations', { name: newAddress() });
+  const manage = manager(token);
+  const base = refundConfiguration(outside.url);
+  const config = {
+    ...base,
+    agents: [...base.agents, { name: 'slow', scopes: ['*'], rateLimit: { perMinute: 1 } }],
+    capabilities: [{ ...refundCapability, value: { amount: 'amount', currency: 'currency' } }],
+    bindings: [
+      { ...base.bindings[0], retry: { maxAttempts: 1 } },
+      ...[TICKET, CONTRACT].map((capability) => ({ capability, connector: 'sandbox' })),
+    ],
+    budgets: [{ id: 'daily', domain: 'finance', currency: 'USD', limit: '9000', period: 'day', warnAt: 0.05 }],
+    ...sections,
+  };
+  await manage('PUT /credentials/slack', { apiKey: 'key', signingSecret: 'secret' });
+  await manage('PUT /config', config);
+  const webhook = await manage('POST /webhooks', { url: `${outside.url}/${id}`, events: ['*'] });
+  const agent = async (name) =>
+    door('/agent/v1', { authorization: `Bearer ${(await manage(`POST /agents/${name}/keys`)).key}` });
+
+  /** Waits for an event of each type, then checks all that came. */
+  async function expectEvents(...types) {
+    const events = () => outside.requests.filter(({ url }) => url === `/${id}`);
+    await eventually(() => expect(events().map(({ json }) => json.type)).toEqual(expect.arrayContaining(types)));
+    for (const { json, headers } of events()) {
+      const { requestBody, parameters } = document.webhooks[json.type].post;
+      checker.checkValue(json.type, requestBody.content['application/json'].schema, json);
+      expect(Object.keys(headers)).toEqual(expect.arrayContaining(parameters.map(({ name }) => name)));
+    }
+  }
+  return { id, manage, config, webhook, agent, bot: await agent('bot'), expectEvents };
+}
+
+describe('the document', () => {
+  it('is valid OpenAPI 3.1, with distinct operation ids and examples that fit their schemas', async () => {
+    const validator = new Validator();
+    expect(await validator.validate(structuredClone(document))).toEqual({ valid: true });
+    expect(validator.version).toBe('3.1');
+    expect(new Set(checker.operations.map(({ operationId }) => operationId)).size).toBe(checker.operations.length);
+    for (const { operationId, requestBody, responses } of checker.operations) {
+      for (const part of [requestBody, ...Object.values(responses)]) {
+        const { schema, example } = part?.content?.['application/json'] ?? {};
+        if (example) checker.checkValue(`An example of ${operationId}`, schema, example);
+      }
+    }
+  });
+
+  it('has every route and event, and no route that does not exist', async () => {
+    const { undescribed, unserved } = compareRoutes(routes.all);
+    const { eventTypes } = await manager(instance.adminToken)('GET /webhooks/event-types');
+    expect([
+      ...undescribed.map((route) => `Add ${route} to its area's file in libs/openapi/src/areas`),
+      ...unserved.map((route) => `Remove ${route} from libs/openapi/src/areas`),
+      ...eventTypes
+        .filter((type) => !document.webhooks[type])
+        .map((type) => `Add ${type} to libs/openapi/src/events.ts`),
+    ]).toEqual([]);
+    expect(document).toEqual(buildDocument(routes.all));
+    expect(document.paths['/manage/v1/config'].put['x-permission']).toBe('administer');
+  });
+
+  it.each([
+    ['gateway', '/agent/v1/intents', '/manage/v1'],
+    ['approval', '/manage/v1/intents', '/agent/v1'],
+  ])('of the %s service alone has its own door only', async (service, own, foreign) => {
+    const alone = JSON.parse(JSON.stringify(buildDocument(routes[service])));
+    expect(Object.keys(alone.paths)).toContain(own);
+    expect(Object.keys(alone.paths).filter((path) => path.startsWith(foreign))).toEqual([]);
+    expect(await new Validator().validate(alone)).toEqual({ valid: true });
+  });
+
+  it('allows additions, which these tests do not', () => {
+    const { Issue } = document.components.schemas;
+    expect(Issue.additionalProperties).toBeUndefined();
+    checker.checkValue('Issue', { $ref: '#/components/schemas/Issue' }, { field: 'a', message: 'b', extra: 1 });
+    expect(checker.faults.splice(0)).toEqual([expect.stringContaining('extra')]);
+  });
+});
+
+describe('real answers fit the document', () => {
+  it('for every outcome of a submission, and all that people see of it', async () => {
+    const { manage, config, bot, expectEvents } = await setUp();
+    const submit = async (body, status, outcome) => {
+      const answer = await bot('POST /intents', body, { status });
+      expect(answer.outcome).toBe(outcome);
+      return answer.iecId;
+    };
+    const executed = await submit(refund('A'), 200, 'executed');
+    await submit(refund('A'), 200, 'deduplicated');
+    await submit(refund('A', 20_000), 403, 'denied');
+    await submit(refund('A', 9500), 403, 'denied');
+    await submit(refund('400'), 422, 'failed_terminal');
+    await submit(refund('429'), 502, 'failed_retryable');
+    const unknown = await submit(refund('500'), 202, 'deferred');
+    const [edited, refused, cancelled] = await Promise.all(
+      ['B', 'C', 'D'].map((order) => submit(refund(order, 900), 202, 'deferred')),
+    );
+    await submit(
+      { domain: 'project-management', action: 'create', entity: 'ticket', parameters: { title: 'Help' } },
+      200,
+      'executed',
+    );
+    for (const amount of ['5', 900, 20_000]) await bot('POST /intents/preview', refund('E', amount));
+
+    const { approvals } = await manage('GET /approvals?limit=5');
+    const items = approvals.filter(({ iecId }) => iecId !== cancelled).map(({ iecId, digest }) => ({ iecId, digest }));
+    await manage(`POST /approvals/${edited}/notices/retry`);
+    await manage(`POST /approvals/${edited}/decision`, {
+      decision: 'approve',
+      comment: 'Less',
+      parameters: { orderId: 'B', amount: 800 },
+    });
+    await manage('POST /approvals/decisions', { decision: 'deny', comment: 'No', items });
+    await manage(`POST /approvals/${refused}/decision`, { decision: 'approve' }, { status: 409 });
+    await bot(`POST /intents/${cancelled}/cancel`);
+    await bot(`POST /intents/${executed}/cancel`, undefined, { status: 409 });
+    await manage(`POST /intents/${unknown}/erasure`, undefined, { status: 409 });
+    await manage(`POST /intents/${unknown}/resolution`, { outcome: 'succeeded', result: { id: 1 }, comment: 'Seen' });
+    await manage(`POST /intents/${unknown}/resolution`, { outcome: 'failed', comment: 'Seen' }, { status: 409 });
+    for (const rest of ['?wait=60', '/events', '/receipt']) await bot(`GET /intents/${edited}${rest}`);
+    for (const iecId of [edited, refused, cancelled]) await manage(`GET /approvals/${iecId}`);
+    expect((await manage('POST /policy/backtest', { config: { ...config, rules: [] } })).examples).not.toEqual([]);
+    await manage(`POST /intents/${refused}/erasure`);
+    await manage(`GET /approvals/${refused}`);
+    for (const { iecId } of (await manage('GET /intents')).intents) await manage(`GET /intents/${iecId}`);
+
+    for (const path of ['/capabilities?include=tools', '/capabilities/finance/create/refund?version=1.0.0', '/budgets'])
+      await bot(`GET ${path}`);
+    for (const path of [
+      '/intents?format=csv',
+      '/intents?format=jsonl',
+      '/analytics?interval=hour',
+      '/budgets',
+      '/sandbox/records',
+      '/audit/actions',
+      '/audit/key',
+      '/audit/export',
+      '/audit/export?format=csv',
+    ])
+      await manage(`GET ${path}`);
+    await expectEvents(
+      ...['succeeded', 'failed', 'denied', 'deduplicated', 'outcome_unknown'].map((name) => `intent.${name}`),
+      ...['approval.requested', 'approval.amended', 'approval.decided', 'budget.threshold_reached', 'budget.exceeded'],
+    );
+  });
+
+  it('for errors', async () => {
+    const { manage, bot, agent } = await setUp();
+    await anyone('GET /agent/v1/budgets', undefined, { status: 401 });
+    await manage('GET /organizations', undefined, { status: 403 });
+    await manage('GET /intents/none', undefined, { status: 404 });
+    await manage('PUT /config', { agents: 1 }, { status: 400 });
+    await manage('PUT /config', {}, { status: 412, headers: { 'if-match': '"9"' } });
+    await bot('POST /intents', refund('A', 'much'), { status: 400 });
+    await bot('POST /intents', { ...refund('A'), entity: 'nothing' }, { status: 404 });
+    await bot('GET /capabilities/messaging/send/message', undefined, { status: 409 });
+    await bot('POST /intents', refund('A'.repeat(2 ** 20)), { status: 413 });
+    const headers = { 'idempotency-key': 'one' };
+    await bot('POST /intents', refund('A'), { headers });
+    await bot('POST /intents', refund('B'), { headers, status: 409 });
+    const slow = await agent('slow');
+    await eventually(async () => {
+      const { error } = await slow('POST /intents/preview', refund('A'), { status: [200, 429] });
+      expect(error).toBe('RATE_LIMITED');
+    });
+  });
+
+  it('for configuration and agents', async () => {
+    const { manage } = await setUp();
+    const key = await manage('POST /agents/bot/keys');
+    await manage('POST /agents/bot/intents/preview', refund('A'));
+    await manage('POST /agents/bot/intents', refund('A'));
+    await manage('PUT /kill-switch');
+    await manage('PUT /agents/bot/kill-switch', { reason: 'Looping' });
+    for (const path of [
+      '/config',
+      '/config/schema',
+      '/config/history',
+      '/config/versions/1',
+      '/config/versions/1/changes',
+      '/capabilities',
+      '/connectors',
+      '/credentials',
+      '/agents/bot/keys',
+      '/agents/bot/capabilities',
+      '/kill-switches',
+      '/analytics?to=2020-01-01',
+    ])
+      await manage(`GET ${path}`);
+    await manage('PUT /config?dryRun=true', { version: 1, config: {} });
+    await manage('PUT /config', 'agents: []');
+    await manage('POST /config/rollback', { version: 1 });
+    for (const path of ['/kill-switch', '/agents/bot/kill-switch', `/agents/bot/keys/${key.id}`, '/credentials/slack'])
+      await manage(`DELETE ${path}`);
+    await manager(instance.adminToken)('GET /organizations');
+    for (const path of ['/healthz', '/readyz', '/openapi.json', '/docs']) await anyone(`GET ${path}`);
+  });
+
+  it('for webhooks', async () => {
+    const { manage, webhook, expectEvents } = await setUp();
+    const path = `/webhooks/${webhook.id}`;
+    const gone = await manage('POST /webhooks', { url: `${outside.url}/gone`, events: ['intent.*'], agents: ['bot'] });
+    await manage(`POST /webhooks/${gone.id}/test`);
+    const { eventId } = await manage(`POST ${path}/test`);
+    await expectEvents('webhook.test', 'webhook.disabled');
+    const delivery = `${path}/deliveries/${eventId}`;
+    await eventually(async () => expect((await manage(`GET ${delivery}/attempts`)).attempts).not.toEqual([]));
+    for (const read of ['/webhooks', path, `${path}/deliveries?status=succeeded`, delivery])
+      await manage(`GET ${read}`);
+    await manage(`POST /webhooks/${gone.id}/test`, undefined, { status: 409 });
+    await manage(`POST ${delivery}/redeliver`);
+    await manage(`POST ${path}/redeliver`, { since: '2020-01-01T00:00:00Z' });
+    await manage(`POST ${path}/rotate-secret`);
+    await manage(`PATCH ${path}`, { enabled: false });
+    await manage(`DELETE ${path}`);
+  });
+
+  it('for people and signing in', async () => {
+    const { id, manage } = await setUp();
+    const [stranger, email] = [door('/manage/v1'), newAddress()];
+    const token = secretOf((await manage('POST /invitations', { email, role: 'admin' })).url);
+    await stranger('POST /join/inspect', { token });
+    await stranger('POST /join', { token, password: PASSWORD, name: 'Ada' });
+    await stranger('POST /join/inspect', { token }, { status: 404 });
+    const { cookie, csrfToken, member } = await stranger('POST /session', { email, password: PASSWORD });
+    const browser = door('/manage/v1', { cookie, 'x-csrf-token': csrfToken });
+    await browser('PUT /session/password', { currentPassword: PASSWORD, newPassword: `${PASSWORD}!` });
+    await browser('DELETE /session');
+    await manage(`PATCH /members/${member.id}`, { slackUserId: 'U012AB3CD' });
+    await manage(`POST /members/${member.id}/password-reset`);
+    const invitation = await manage('POST /invitations', { email: newAddress(), role: 'viewer' });
+    const made = await manage('POST /tokens', { name: 'Reports', role: 'viewer', expiresAt: '2999-01-01T00:00:00Z' });
+    await manage('GET /sso');
+    await manage('PUT /sso', { issuer: outside.url, clientId: 'gate', clientSecret: 'secret' });
+    for (const path of ['/sign-in-options', '/sso/start']) await stranger(`GET ${path}?organizationId=${id}`);
+    await stranger('GET /sso/callback?code=old&state=old');
+    for (const path of ['/session', '/members', '/invitations', '/tokens']) await manage(`GET ${path}`);
+    for (const path of ['/sso', `/invitations/${invitation.id}`, `/tokens/${made.id}`, `/members/${member.id}`])
+      await manage(`DELETE ${path}`);
+  });
+
+  it('for Slack, a quorum and an expiry', async () => {
+    const approvals = {
+      quorum: 2,
+      channels: { slack: '#refunds' },
+      slack: { credential: 'slack', baseUrl: outside.url },
+    };
+    const { id, manage, config, bot, expectEvents } = await setUp({ approvals });
+    const { iecId } = await bot('POST /intents', refund('A', 900));
+    await manage(`POST /approvals/${iecId}/decision`, { decision: 'approve' });
+    await eventually(async () => expect((await manage(`GET /approvals/${iecId}`)).notices).not.toEqual([]));
+    const [body, seconds] = ['payload={}', String(Math.floor(Date.now() / 1000))];
+    const signature = createHmac('sha256', 'secret').update(`v0:${seconds}:${body}`).digest('hex');
+    const headers = { 'x-slack-request-timestamp': seconds, 'x-slack-signature': `v0=${signature}` };
+    await anyone(`POST /hooks/v1/slack/${id}`, body, { headers });
+    await anyone(`POST /hooks/v1/slack/${id}`, body, { status: 401 });
+
+    await manage('PUT /config', { ...config, approvals: { expiresInSeconds: 1 } });
+    const late = await bot('POST /intents', refund('B', 900), { status: [202, 403] });
+    expect(await bot(`GET /intents/${late.iecId}?wait=60`)).toMatchObject({ state: 'EXPIRED' });
+    await expectEvents('approval.voted', 'intent.expired');
+  });
+
+  it('for MCP', async () => {
+    const { key } = await (await setUp()).manage('POST /agents/bot/keys');
+    const client = door('', { authorization: `Bearer ${key}`, accept: 'application/json, text/event-stream' });
+    await client('POST /mcp/v1?tools=compact', { jsonrpc: '2.0', id: 1, method: 'tools/list' });
+    await client('POST /mcp/v1', { jsonrpc: '2.0', method: 'notifications/initialized' }, { status: 202 });
+    await client('POST /mcp/v1', '{', { status: 400 });
+  });
+
+  it("for the sandbox's signing page", async () => {
+    const { bot, expectEvents } = await setUp();
+    const parameters = { templateId: 'nda', signerEmail: 'ada@example.com', signerName: 'Ada' };
+    const { iecId } = await bot('POST /intents', {
+      domain: 'document-signing',
+      action: 'create',
+      entity: 'contract',
+      version: '1.0.0',
+      parameters,
+    });
+    const { pathname } = new URL((await bot(`GET /intents/${iecId}?wait=60`)).result.signingUrl);
+    await anyone(`GET ${pathname}`);
+    await anyone(`GET ${pathname}x`, undefined, { status: 404 });
+    await anyone(`POST ${pathname}`, 'decision=sign', { status: 400 });
+    await anyone(`POST ${pathname}`, 'decision=sign&signature=Ada');
+    await anyone(`GET ${pathname}/document.pdf`);
+    await expectEvents('intent.succeeded');
+  });
+
+  it('for every operation, by the calls above', () => {
+    expect(checker.neverSucceeded().map((id) => `Call ${id} in apps/e2e/src/openapi.spec.ts`)).toEqual([]);
+  });
+});
+
+describeWithBrowser('the reference page', () => {
+  it('shows every operation in one request, without a script or a broken link', async () => {
+    const page = await openPage(instance);
+    const requests = [];
+    page.on('request', (request) => requests.push(request.url()));
+    const response = await page.goto('/docs');
+    expect(response.headers()['content-security-policy']).toMatch(/^default-src 'none'; style-src 'sha256-[^']+';/);
+    const html = await response.text();
+    const targets = [...checker.operations.map(({ operationId }) => operationId), ...html.match(/(?<=href="#)[^"]+/g)];
+    expect(targets.filter((id) => !html.includes(` id="${id}"`))).toEqual([]);
+    expect(await page.evaluate('getComputedStyle(document.body).display')).toBe('grid');
+    expect(requests).toEqual([`${instance.url}/docs`]);
+    await screenshot(page, 'reference');
+  });
+});

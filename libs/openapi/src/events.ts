@@ -1,0 +1,50 @@
+import * as s from './schema.js';
+import * as v from './vocabulary.js';
+
+const STATUS = { ...v.SUBJECT, ...v.STATUS };
+const status = s.model('IntentEventData', STATUS);
+const BALLOT = { ...v.SUBJECT, approver: s.text, 'comment?': s.text };
+const vote = s.model('VoteEventData', { ...BALLOT, decision: v.decision });
+const parameters = s.noted(s.anyObject, 'Sensitive ones are masked');
+const BUDGET = {
+  ...v.SUBJECT,
+  budgetId: s.text,
+  currency: s.text,
+  limit: s.decimal,
+  periodStart: s.nullable(s.time),
+  periodEnd: s.nullable(s.time),
+  used: s.decimal,
+};
+
+export const EVENT_HEADERS: s.Fields = {
+  'webhook-id': s.noted(s.text, 'The same in every retry'),
+  'webhook-timestamp': s.noted(s.text, 'Unix seconds'),
+  'webhook-signature': s.noted(s.text, 'As Standard Webhooks specifies'),
+};
+
+export const EVENTS: Record<string, [summary: string, data: s.Schema]> = {
+  'intent.succeeded': ['An intent was carried out', status],
+  'intent.failed': ['An intent failed', status],
+  'intent.denied': ['An intent was denied', status],
+  'intent.expired': ['Nobody decided in time', status],
+  'intent.deduplicated': ["A repeat took its original's result", status],
+  'intent.outcome_unknown': ['An action may have taken effect', status],
+  'intent.contradicted': ['A success surfaced after a failure', s.object({ ...v.SUBJECT, result: s.anyJson })],
+  'approval.requested': [
+    'An intent waits for a person',
+    s.object({ ...STATUS, digest: s.text, expiresAt: s.time, deferrals: v.deferrals, parameters }),
+  ],
+  'approval.voted': ['A person approved, and more must', vote],
+  'approval.amended': ['An approver edited the parameters', s.object({ ...BALLOT, digest: s.text, parameters })],
+  'approval.decided': ['A person decided', vote],
+  'budget.threshold_reached': ['A budget reached its warning level', s.object({ ...BUDGET, warnAt: s.fraction })],
+  'budget.exceeded': [
+    'A budget denied or deferred an intent',
+    s.object({ ...BUDGET, amount: s.decimal, verdict: v.verdict }),
+  ],
+  'webhook.disabled': [
+    'An endpoint was disabled',
+    s.object({ webhookId: s.text, origin: s.text, reason: s.choice('gone', 'failing') }),
+  ],
+  'webhook.test': ['A test was asked for', s.object({ webhookId: s.text })],
+};
