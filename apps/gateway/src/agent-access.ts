@@ -1,9 +1,15 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { AgentCaller } from '#intake';
 import { Access, ApiError, bearerToken, type Platform } from '#runtime';
 
-export async function authenticateAgent(authorization: string | undefined, platform: Platform): Promise<AgentCaller> {
-  const key = bearerToken(authorization);
+export async function authenticateAgent(headers: IncomingHttpHeaders, platform: Platform): Promise<AgentCaller> {
+  const key = bearerToken(headers.authorization);
   if (key === undefined) throw ApiError.unauthorized('Send an agent key as "Authorization: Bearer KEY"');
+  // A key has no dots.
+  if (key.includes('.')) {
+    const { authenticateJwt } = await import('./agent-jwt.js');
+    return authenticateJwt(key, platform, headers['intentgate-organization']?.toString());
+  }
   const identity = await platform.agents.identify(key);
   if (!identity) throw ApiError.unauthorized('The agent key is invalid or revoked');
 
@@ -16,4 +22,4 @@ export async function authenticateAgent(authorization: string | undefined, platf
 }
 
 export const AgentsOnly = (): MethodDecorator =>
-  Access((request, platform) => authenticateAgent(request.headers.authorization, platform), 'agent');
+  Access(({ headers }, platform) => authenticateAgent(headers, platform), 'agent');

@@ -6,9 +6,11 @@ import { compileBindings, type Binding, type BindingConnector } from './bindings
 import { compileCatalog } from './capabilities.js';
 import { entriesOf, identityOf, reportDuplicates } from './entries.js';
 import { didYouMean, Findings } from './findings.js';
+import { checkIssuers } from './issuer-checks.js';
 import { checkPolicy } from './policy-checks.js';
 import type { Agent } from './schema/agents.js';
 import type { Approvals } from './schema/approvals.js';
+import type { Issuer } from './schema/issuers.js';
 import { checkShape, type Sections } from './shape.js';
 import type { ConfigurationSource } from './source.js';
 
@@ -17,6 +19,7 @@ export interface Configuration {
   document: JsonObject;
   warnings: Issue[];
   agents: ReadonlyMap<string, Agent>;
+  issuers: Issuer[];
   approvals: Approvals;
   policy: Policy;
   /** Of limits and budgets. */
@@ -63,6 +66,7 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
   const policy = compilePolicy({ agents, rules, limits, budgets, risk: sections.risk });
   if (!policy.ok) findings.adopt([], policy.issues);
   checkPolicy(sections, { catalog, declaredIds, bindings, findings });
+  checkIssuers(sections, findings);
   checkApprovals(sections, declaredIds, findings);
   if (!policy.ok || findings.mistakes.length > 0) {
     return { ok: false, issues: findings.mistakes.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) };
@@ -75,6 +79,7 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
       document,
       warnings: findings.warnings,
       agents: new Map(agents.map((agent) => [agent.name, agent])),
+      issuers: sections.issuers.filter((issuer) => issuer !== undefined),
       approvals: sections.approvals,
       policy: policy.value,
       meterIds: [...limits, ...budgets].map(({ id }) => id),

@@ -8,6 +8,7 @@ import { bindingSchema } from './schema/bindings.js';
 import { budgetSchema } from './schema/budgets.js';
 import { capabilitySchema } from './schema/capabilities.js';
 import { documentSchema } from './schema/document.js';
+import { issuerSchema } from './schema/issuers.js';
 import { limitSchema } from './schema/limits.js';
 import { riskSchema } from './schema/risk.js';
 import { ruleSchema } from './schema/rules.js';
@@ -38,6 +39,7 @@ export function checkShape(written: JsonObject, findings: Findings): Sections {
     entriesOf(document, section).map((entry) => soundPart(schema, entry, standIns));
   return {
     agents: sound('agents', agentSchema),
+    issuers: sound('issuers', issuerSchema),
     capabilities: sound('capabilities', capabilitySchema, {
       description: 'missing',
       riskMetadata: { reversibility: 0, visibility: 'external' },

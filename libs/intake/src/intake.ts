@@ -4,7 +4,7 @@ import { monotonicFactory } from 'ulid';
 import { fingerprintOf } from '#catalog';
 import { receiveDenied, type Intent, type Submission } from '#intents';
 import { digestOf, type JsonObject } from '#json';
-import { ApiError, Platform, ruleWithUsage } from '#runtime';
+import { ApiError, Platform, requireOwnFiles, ruleWithUsage } from '#runtime';
 import { Admission, type RequestKey } from './admission.js';
 import type { AgentCaller } from './agent-caller.js';
 import { readIntentRequest, type IntentRequest } from './intent-request.js';
@@ -54,9 +54,12 @@ export class Intake {
     if (keyState.replay) return keyState.replay;
 
     this.throttle.requireRoom(sender);
-    const { caller, submission, definition } = await this.prepare(sender, request, options.traceparent);
+    const { caller, submission, definition, files } = await this.prepare(sender, request, options.traceparent);
     const { policy, version } = caller.configuration;
-    if (policy.admits(caller.agent, request.capability)) return this.admission.admit(submission, keyState);
+    if (policy.admits(caller.agent, request.capability)) {
+      await requireOwnFiles(this.platform.store, caller, files, submission.id);
+      return this.admission.admit(submission, keyState);
+    }
 
     const now = new Date();
     const { denial } = policy.evaluate({ ...submission, capability: definition, now });
@@ -67,7 +70,8 @@ export class Intake {
   /** The verdict that a submission would get now. Nothing is stored. */
   async preview(sender: AgentCaller, body: JsonObject) {
     await this.throttle.requireRate(sender);
-    const { caller, submission } = await this.prepare(sender, readIntentRequest(body));
+    const { caller, submission, files } = await this.prepare(sender, readIntentRequest(body));
+    await requireOwnFiles(this.platform.store, caller, files, undefined);
     const ruling = await ruleWithUsage(this.platform.store, submission, caller.configuration, new Date());
     // The trace stays out: it names shadow rules.
     return {
@@ -84,7 +88,7 @@ export class Intake {
   /** Finds the capability and freezes the parameters. */
   private async prepare(sender: AgentCaller, request: IntentRequest, traceparent?: string) {
     const { capability, context } = request;
-    const { organizationId, agent, keyId, actor } = sender;
+    const { organizationId, agent, keyId, actor, jwt } = sender;
     // A refusal is never made on a configuration that another replica has just replaced.
     const usable =
       sender.configuration.bindingFor(capability, request.version) &&
@@ -103,6 +107,7 @@ export class Intake {
       organizationId,
       agent,
       keyId,
+      jwt,
       actor,
       capability,
       version,
@@ -116,6 +121,6 @@ export class Intake {
         dedupeWindowSeconds > 0 ? fingerprintOf({ organizationId, agent, capability, version, comparable }) : null,
       traceparent: traceparent !== undefined && TRACEPARENT.test(traceparent) ? traceparent : null,
     };
-    return { caller, submission, definition };
+    return { caller, submission, definition, files: normalized.files };
   }
 }

@@ -19,6 +19,8 @@ export interface Submission extends Pick<
 > {
   repairs: { field: string; repair: string }[];
   keyId: string | null;
+  /** Who vouched for the agent, where it showed a token in place of a key. */
+  jwt?: { issuer: string; subject: string };
   /** The person who acts as the agent, without a key. */
   actor?: string;
 }
@@ -39,7 +41,7 @@ export function absorbsRepeats(intent: Intent, now: Date): boolean {
   return now.getTime() < Date.parse(intent.closedAt) + intent.dedupeWindowSeconds * 1000;
 }
 
-function open({ repairs, keyId, actor, ...submitted }: Submission, step: Partial<Step>, now: Date): Transition {
+function open({ repairs, keyId, jwt, actor, ...submitted }: Submission, step: Partial<Step>, now: Date): Transition {
   const received: Intent = {
     ...submitted,
     digest: actionDigest(submitted),
@@ -66,7 +68,7 @@ function open({ repairs, keyId, actor, ...submitted }: Submission, step: Partial
       type: 'intent.received',
       actor: actor ?? `agent:${agent}`,
       path: ['RESOLVED', ...(step.path ?? [])],
-      facts: { capability, version, keyId, ...(actor && { actingAs: agent }), ...step.facts },
+      facts: { capability, version, keyId, ...jwt, ...(actor && { actingAs: agent }), ...step.facts },
       payload: { parameters, context, ...(repairs.length > 0 && { repairs }) },
     },
     now,

@@ -1,0 +1,88 @@
+import { decodeJwt, errors, jwtVerify, type JWTPayload } from 'jose';
+import type { Issuer } from '#configuration';
+import type { AgentCaller } from '#intake';
+import { getOwn, isJsonObject, type Json } from '#json';
+import { ApiError, type Platform } from '#runtime';
+import { IssuerKeys } from './issuer-keys.js';
+
+const ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`));
+const VERIFICATION = {
+  algorithms: [...ALGORITHMS, 'EdDSA', 'Ed25519'],
+  requiredClaims: ['exp', 'sub'],
+  clockTolerance: '30s',
+};
+const AUDIENCE_PREFIX = 'intentgate:';
+const ORGANIZATION_ID = /^org_[0-9A-Z]{26}$/;
+const SUBJECT = /^[^\p{Cc}\p{Cs}]{1,1000}$/u;
+
+/** Looked up first, so that made-up ids take no place among the compiled configurations. */
+const knownOrganizations = new Set<string>();
+/** An entry lasts as long as its version of the configuration. */
+const keysByIssuer = new WeakMap<Issuer, IssuerKeys>();
+
+const refusal = (why: string) => ApiError.unauthorized(`The token is refused: ${why}`);
+
+/** The caller chooses the organization, so what another one configures can neither capture nor block a token. */
+export async function authenticateJwt(token: string, platform: Platform, named?: string): Promise<AgentCaller> {
+  const unverified = claimsOf(token);
+  const organizationId = named ?? organizationIn(unverified.aud);
+  const configuration = await configurationOf(platform, organizationId);
+  const issuer = configuration?.issuers.find((candidate) => candidate.issuer === unverified.iss);
+  if (!configuration || !issuer) throw refusal('its issuer is not configured for that organization');
+
+  const keys = keysByIssuer.get(issuer) ?? new IssuerKeys(platform, organizationId, issuer);
+  keysByIssuer.set(issuer, keys);
+  const expected = { issuer: issuer.issuer, audience: issuer.audience ?? AUDIENCE_PREFIX + organizationId };
+  const { payload } = await jwtVerify(token, keys.find, { ...VERIFICATION, ...expected }).catch((error: unknown) => {
+    if (error instanceof ApiError) throw error;
+    throw refusal(error instanceof errors.JOSEError ? error.message : "the issuer's key cannot verify it");
+  });
+
+  const { sub: subject } = payload;
+  if (typeof subject !== 'string' || !SUBJECT.test(subject)) throw refusal('"sub" must be printable text');
+  const agent = issuer.agents.find((mapping) => matches(mapping, subject, payload as Json))?.agent;
+  if (agent === undefined) throw refusal(`no agent is mapped to "${subject}" with these claims`);
+  return { organizationId, agent, keyId: null, jwt: { issuer: issuer.issuer, subject }, configuration };
+}
+
+function claimsOf(token: string): JWTPayload {
+  try {
+    return decodeJwt(token);
+  } catch {
+    throw refusal('it is neither an agent key nor a JWT');
+  }
+}
+
+function organizationIn(audience: unknown): string {
+  const ours = [audience].flat().filter((one) => typeof one === 'string' && one.startsWith(AUDIENCE_PREFIX));
+  if (new Set(ours).size === 1) return String(ours[0]).slice(AUDIENCE_PREFIX.length);
+  throw refusal(`give it one audience "${AUDIENCE_PREFIX}ORGANIZATION_ID", or send the header Intentgate-Organization`);
+}
+
+async function configurationOf({ store, configurations }: Platform, organizationId: string) {
+  if (!knownOrganizations.has(organizationId)) {
+    if (!ORGANIZATION_ID.test(organizationId) || !(await store.organizations.find(organizationId))) return undefined;
+    knownOrganizations.add(organizationId);
+  }
+  return configurations.recent(organizationId);
+}
+
+function matches({ subject: pattern, claims }: Issuer['agents'][number], subject: string, payload: Json): boolean {
+  const subjectFits = pattern?.endsWith('*')
+    ? subject.startsWith(pattern.slice(0, -1))
+    : (pattern ?? subject) === subject;
+  return (
+    subjectFits &&
+    Object.entries(claims).every(([name, wanted]) => {
+      const value = claimAt(payload, name);
+      return Array.isArray(value) ? value.includes(wanted) : value === wanted;
+    })
+  );
+}
+
+/** Claims' names hold dots, as `kubernetes.io` does, so a nested one is written as a JSON Pointer. */
+function claimAt(payload: Json, name: string): Json | undefined {
+  const unescaped = (step: string) => step.replaceAll('~1', '/').replaceAll('~0', '~');
+  const steps = name.startsWith('/') ? name.slice(1).split('/').map(unescaped) : [name];
+  return steps.reduce<Json | undefined>((at, step) => (isJsonObject(at) ? getOwn(at, step) : undefined), payload);
+}
