@@ -31,7 +31,7 @@ const boundaries = (alsoAllowed) => ({
 });
 
 export default ts.config(
-  { ignores: ['dist', '.nx', '.intentgate', 'coverage', 'libs/store/src/generated'] },
+  { ignores: ['dist', 'libs/sdk/dist', '.nx', '.intentgate', 'coverage', 'libs/store/src/generated'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, plugins: { '@nx': nx }, rules: { eqeqeq: 'error' } },
   { files: ['**/*.{ts,tsx}'], extends: [ts.configs.recommended], rules: boundaries([]) },

@@ -1,7 +1,14 @@
 #!/usr/bin/env node
 import { Argument, Command } from 'commander';
+import { registerCredentialCommands, registerKeyCommands } from './commands/access-group.js';
+import { registerAgentCommands } from './commands/agent-group.js';
 import { registerAuditCommands } from './commands/audit-group.js';
 import { registerConfigCommands } from './commands/config-group.js';
+import {
+  registerApprovalCommands,
+  registerIntentCommands,
+  registerKillSwitchCommands,
+} from './commands/oversight-group.js';
 import { registerPolicyCommands } from './commands/policy-group.js';
 import { exitWith } from './failure.js';
 import { keepHeapSmall } from './heap.js';
@@ -39,8 +46,21 @@ program
   .description('reseal every secret under INTENTGATE_MASTER_KEY, or under a new key for the embedded database')
   .action(async () => (await import('./commands/master-key.js')).rotateMasterKey());
 
+program
+  .command('mcp')
+  .description('connect an MCP client on stdio to the gateway at INTENTGATE_URL, as the agent of INTENTGATE_API_KEY')
+  .option('--tools <set>', '"all", or "compact" for only search, describe, submit and status')
+  .addHelpText('after', '\nExamples:\n  intentgate mcp\n  intentgate mcp --tools compact')
+  .action(async (options: { tools?: string }) => (await import('./commands/mcp.js')).bridge(options));
+
 registerAuditCommands(program);
 registerConfigCommands(program);
 registerPolicyCommands(program);
+registerKeyCommands(program);
+registerCredentialCommands(program);
+registerAgentCommands(program);
+registerIntentCommands(program);
+registerApprovalCommands(program);
+registerKillSwitchCommands(program);
 
 await program.parseAsync().catch(exitWith);

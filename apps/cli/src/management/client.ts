@@ -23,13 +23,8 @@ export class ManagementClient {
   private readonly token: string;
 
   constructor(options: ServerOptions) {
-    const { INTENTGATE_URL, INTENTGATE_TOKEN, INTENTGATE_ADMIN_TOKEN } = process.env;
-    const address = options.url ?? (INTENTGATE_URL || localUrl());
-    const url = URL.canParse(address) ? new URL(address) : undefined;
-    if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
-      throw Refusal.usage('--url or INTENTGATE_URL must be an address such as http://127.0.0.1:4000, with no password');
-    }
-    this.url = url.origin + url.pathname.replace(/\/(manage\/v1\/?)?$/, '');
+    const { INTENTGATE_TOKEN, INTENTGATE_ADMIN_TOKEN } = process.env;
+    this.url = serverUrl(options);
     this.token = (INTENTGATE_TOKEN || INTENTGATE_ADMIN_TOKEN || '').trim();
     if (!/^[ -~]+$/.test(this.token)) throw Refusal.usage('Set INTENTGATE_TOKEN to a management token');
   }
@@ -103,6 +98,15 @@ export class ManagementClient {
     const message = `${this.url} answered with ${answer}; check that it is Intentgate's management address`;
     return new Refusal({ error: 'UNEXPECTED_ANSWER', message });
   }
+}
+
+export function serverUrl(options: ServerOptions): string {
+  const address = options.url ?? (process.env.INTENTGATE_URL || localUrl());
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
+    throw Refusal.usage('--url or INTENTGATE_URL must be an address such as http://127.0.0.1:4000, with no password');
+  }
+  return url.origin + url.pathname.replace(/\/(manage\/v1\/?)?$/, '');
 }
 
 function localUrl(): string {

@@ -1,0 +1,106 @@
+export interface Reason {
+  axis: string;
+  reason: string;
+  ruleId?: string;
+}
+
+interface Recorded {
+  iecId: string;
+  /** Set on a repeat, which follows this intent. */
+  originalIecId?: string;
+  /** What stands in place of the submitted parameters, after an approver's edit. */
+  amendedParameters?: Record<string, unknown>;
+  /** The intent's content, its result included, has been erased. */
+  erased?: true;
+}
+
+export interface Executed<Result> extends Recorded {
+  outcome: 'executed';
+  state: 'SUCCEEDED';
+  result: Result;
+  executedAt: string;
+  latencyMs: number;
+}
+
+export interface Deduplicated<Result> extends Recorded {
+  outcome: 'deduplicated';
+  state: 'DEDUPLICATED';
+  originalIecId: string;
+  result: Result;
+  executedAt: string;
+}
+
+/** Still open. At OUTCOME_UNKNOWN the action may have happened. */
+export interface Deferred extends Recorded {
+  outcome: 'deferred';
+  state: 'RESOLVED' | 'PENDING_APPROVAL' | 'APPROVED' | 'EXECUTING' | 'OUTCOME_UNKNOWN';
+  approvalChannel?: string;
+  estimatedResolution?: string;
+  message?: string;
+}
+
+export interface Denied extends Recorded {
+  outcome: 'denied';
+  state: 'CLOSED' | 'EXPIRED';
+  denial: Reason & { approverComment?: string };
+}
+
+export interface Failed extends Recorded {
+  outcome: 'failed_terminal' | 'failed_retryable';
+  state: 'FAILED';
+  error: string;
+  message: string;
+}
+
+export type IntentStatus<Result = unknown> = Executed<Result> | Deduplicated<Result> | Deferred | Denied | Failed;
+
+export interface IntentContext {
+  agentGoal?: string;
+  reasoning?: string;
+  confidence?: number;
+  [field: string]: unknown;
+}
+
+export interface Preview {
+  verdict: 'allow' | 'defer' | 'deny';
+  denial?: Reason;
+  deferrals: Reason[];
+  risk: { score: number; parts: unknown } | null;
+  budgets: { id: string; currency: string; limit: string; used: string; amount: string }[];
+  parameters: Record<string, unknown>;
+  repairs: unknown[];
+}
+
+export type ObjectSchema = { type: 'object'; [keyword: string]: unknown };
+
+export interface CapabilitySummary {
+  domain: string;
+  action: string;
+  entity: string;
+  version: string;
+  versions: string[];
+  description: string;
+  readOnly?: boolean;
+  riskMetadata: { reversibility: number; visibility: string };
+}
+
+export interface Capability extends CapabilitySummary {
+  parameters: Record<string, unknown>;
+  returns: Record<string, unknown>;
+}
+
+export interface CapabilityTool extends CapabilitySummary {
+  toolName: string;
+  toolSchema: ObjectSchema;
+}
+
+export interface StoredFile {
+  fileId: string;
+  sha256: string;
+  size: number;
+  contentType: string;
+}
+
+/** The shape of what `intentgate types` generates. */
+export type CatalogShape<Catalog> = { [Id in keyof Catalog]: { parameters: object; result: unknown } };
+export type AnyCatalog = Record<string, { parameters: object; result: unknown }>;
