@@ -3,12 +3,12 @@ import { createHmac } from 'node:crypto';
 import { promisify } from 'node:util';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { buildDocument, compareRoutes } from '#openapi';
-import { eventually, startReceiver } from '#testing';
-import { describeWithBrowser, openPage, screenshot } from './support/browser.ts';
-import { call, checkout, startInstance } from './support/index.ts';
-import { openApiChecker } from './support/openapi.ts';
+import { eventually } from '#testing';
+import { describeWithBrowser, openPage } from './support/browser.ts';
+import { checkout } from './support/index.ts';
+import { refund, startStage } from './support/openapi-stage.ts';
 import { newAddress, PASSWORD, secretOf } from './support/people.ts';
-import { CONTRACT, refundCapability, refundConfiguration, TICKET } from './support/refunds.ts';
+import { CONTRACT } from './support/refunds.ts';
 
 const LIST_ROUTES = `
   import { listRoutes } from '#runtime';
@@ -17,94 +17,15 @@ const LIST_ROUTES = `
   const [all, gateway, approval] = await Promise.all([serviceNames, ['gateway'], ['approval']].map(routesOf));
   console.log(JSON.stringify({ all, gateway, approval }));`;
 
-let instance, outside, routes, document, checker;
-
-/** Provider, identity provider and webhook endpoint in one. An order whose id is a status gets that status. */
-function answerAsOutside({ url, json }, response) {
-  const discovery = {
-    issuer: outside.url,
-    authorization_endpoint: `${outside.url}/authorize`,
-    token_endpoint: `${outside.url}/token`,
-    jwks_uri: `${outside.url}/keys`,
-  };
-  response.writeHead(url === '/gone' ? 410 : Number(json?.orderId) || 200, { 'content-type': 'application/json' });
-  response.end(JSON.stringify(url.includes('.well-known') ? discovery : { ok: true }));
-}
+let instance, outside, document, checker, door, anyone, manager, setUp, routes;
 
 beforeAll(async () => {
   const listing = promisify(execFile)(process.execPath, ['--input-type=module', '-e', LIST_ROUTES], { cwd: checkout });
-  [instance, outside] = await Promise.all([startInstance(), startReceiver(answerAsOutside)]);
+  ({ instance, outside, document, checker, door, anyone, manager, setUp } = await startStage());
   routes = JSON.parse((await listing).stdout);
-  document = (await call('GET', `${instance.url}/openapi.json`)).body;
-  checker = openApiChecker(document);
 });
 afterAll(() => Promise.all([instance?.stop(), outside?.close()]));
 afterEach(() => expect(checker.faults.splice(0)).toEqual([]));
-
-/** Sends "METHOD /path" and checks the exchange. It must succeed, unless a status is given. */
-function door(prefix, defaults = {}) {
-  return async (route, sent?, { status = undefined, headers = {} } = {}) => {
-    const [method, path] = route.split(' ');
-    const url = new URL(instance.url + prefix + path);
-    const isJson = typeof sent === 'object';
-    const response = await fetch(url, {
-      method,
-      redirect: 'manual',
-      headers: { ...(isJson && { 'content-type': 'application/json' }), ...defaults, ...headers },
-      body: isJson ? JSON.stringify(sent) : sent,
-    });
-    const text = await response.text();
-    const received = Object.fromEntries(response.headers);
-    const body = received['content-type']?.startsWith('application/json') ? JSON.parse(text) : text;
-    checker.checkExchange(method, url, sent, { status: response.status, headers: received, body, text });
-    if (status ? ![status].flat().includes(response.status) : response.status >= 400)
-      checker.faults.push(`${route} answered ${response.status}: ${text.slice(0, 300)}`);
-    return { ...body, cookie: received['set-cookie']?.split(';')[0] };
-  };
-}
-const anyone = door('');
-const manager = (token) => door('/manage/v1', { authorization: `Bearer ${token}` });
-const refund = (orderId, amount = 5) => ({
-  domain: 'finance',
-  action: 'create',
-  entity: 'refund',
-  parameters: { orderId, amount },
-  context: { reasoning: 'Lost', ticket: 7 },
-});
-
-async function setUp(sections = {}) {
-  const { id, token } = await manager(instance.adminToken)('POST /organizations', { name: newAddress() });
-  const manage = manager(token);
-  const base = refundConfiguration(outside.url);
-  const config = {
-    ...base,
-    agents: [...base.agents, { name: 'slow', scopes: ['*'], rateLimit: { perMinute: 1 } }],
-    capabilities: [{ ...refundCapability, value: { amount: 'amount', currency: 'currency' } }],
-    bindings: [
-      { ...base.bindings[0], retry: { maxAttempts: 1 } },
-      ...[TICKET, CONTRACT].map((capability) => ({ capability, connector: 'sandbox' })),
-    ],
-    budgets: [{ id: 'daily', domain: 'finance', currency: 'USD', limit: '9000', period: 'day', warnAt: 0.05 }],
-    ...sections,
-  };
-  await manage('PUT /credentials/slack', { apiKey: 'key', signingSecret: 'secret' });
-  await manage('PUT /config', config);
-  const webhook = await manage('POST /webhooks', { url: `${outside.url}/${id}`, events: ['*'] });
-  const agent = async (name) =>
-    door('/agent/v1', { authorization: `Bearer ${(await manage(`POST /agents/${name}/keys`)).key}` });
-
-  /** Waits for an event of each type, then checks all that came. */
-  async function expectEvents(...types) {
-    const events = () => outside.requests.filter(({ url }) => url === `/${id}`);
-    await eventually(() => expect(events().map(({ json }) => json.type)).toEqual(expect.arrayContaining(types)));
-    for (const { json, headers } of events()) {
-      const { requestBody, parameters } = document.webhooks[json.type].post;
-      checker.checkValue(json.type, requestBody.content['application/json'].schema, json);
-      expect(Object.keys(headers)).toEqual(expect.arrayContaining(parameters.map(({ name }) => name)));
-    }
-  }
-  return { id, manage, config, webhook, agent, bot: await agent('bot'), expectEvents };
-}
 
 describe('the document', () => {
   it('is valid OpenAPI 3.1, with distinct operation ids and examples that fit their schemas', async () => {
@@ -360,7 +281,31 @@ describe('real answers fit the document', () => {
     await anyone(`POST ${pathname}`, 'decision=sign', { status: 400 });
     await anyone(`POST ${pathname}`, 'decision=sign&signature=Ada');
     await anyone(`GET ${pathname}/document.pdf`);
-    await expectEvents('intent.succeeded');
+    await expectEvents('contract.signed', 'contract.completed');
+  });
+
+  it("for files and providers' callbacks", async () => {
+    const { manage, bot } = await setUp({
+      bindings: [
+        { capability: CONTRACT, connector: 'signeum', credential: 'signing', settings: { baseUrl: outside.url } },
+        { capability: 'document-signing.create.template', connector: 'sandbox' },
+      ],
+      rules: [{ id: 'review', when: 'true', effect: 'require_approval', reason: 'Look' }],
+    });
+    const { fileId } = await bot('POST /files', 'Terms');
+    await bot(`GET /files/${fileId}`);
+    const { iecId } = await bot('POST /intents', {
+      domain: 'document-signing',
+      action: 'create',
+      entity: 'template',
+      parameters: { name: 'Terms', fileId },
+    });
+    for (const path of [`/intents/${iecId}/files/${fileId}`, `/approvals/${iecId}`]) await manage(`GET ${path}`);
+    const own = await manage('POST /files', 'Our terms');
+    for (const route of ['GET /files', `GET /files/${own.fileId}`, `DELETE /files/${own.fileId}`]) await manage(route);
+    const { pathname } = new URL((await manage('GET /callbacks')).callbacks[0].url);
+    await anyone(`POST ${pathname}`, JSON.stringify({ eventType: 'document.signed', documentId: 'unknown' }));
+    await anyone(`POST ${pathname}`, 'no event', { status: 401 });
   });
 
   it('for every operation, by the calls above', () => {
@@ -380,6 +325,7 @@ describeWithBrowser('the reference page', () => {
     expect(targets.filter((id) => !html.includes(` id="${id}"`))).toEqual([]);
     expect(await page.evaluate('getComputedStyle(document.body).display')).toBe('grid');
     expect(requests).toEqual([`${instance.url}/docs`]);
-    await screenshot(page, 'reference');
+    const folder = process.env.INTENTGATE_TEST_SCREENSHOTS;
+    if (folder) await page.screenshot({ path: `${folder}/reference.png` });
   });
 });

@@ -45,15 +45,13 @@ function schemesFor(access: string | undefined): (keyof typeof SECURITY_SCHEMES)
 }
 
 function parametersIn(place: string, fields: s.Fields = {}): OperationObject['parameters'] {
-  return s
-    .readFields(fields)
-    .map(({ name, required, schema: { description, ...schema } }) => ({
-      name,
-      in: place,
-      required,
-      description,
-      schema,
-    }));
+  return s.readFields(fields).map(({ name, required, schema: { description, ...schema } }) => ({
+    name,
+    in: place,
+    required,
+    description,
+    schema,
+  }));
 }
 
 function errorAnswers({ path, access, operation }: DescribedRoute): Record<string, Answer> {

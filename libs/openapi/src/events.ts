@@ -16,6 +16,17 @@ const BUDGET = {
   used: s.decimal,
 };
 
+const contract = s.model('ContractEventData', {
+  ...v.SUBJECT,
+  contractId: s.text,
+  status: s.text,
+  'signerId?': s.text,
+  'signerEmail?': s.text,
+  'providerStatus?': s.text,
+  'reason?': s.text,
+  'occurredAt?': s.text,
+});
+
 export const EVENT_HEADERS: s.Fields = {
   'webhook-id': s.noted(s.text, 'The same in every retry'),
   'webhook-timestamp': s.noted(s.text, 'Unix seconds'),
@@ -42,6 +53,12 @@ export const EVENTS: Record<string, [summary: string, data: s.Schema]> = {
     'A budget denied or deferred an intent',
     s.object({ ...BUDGET, amount: s.decimal, verdict: v.verdict }),
   ],
+  'contract.viewed': ['A signer opened a contract', contract],
+  'contract.signed': ['A signer signed', contract],
+  'contract.completed': ['Everyone has signed', contract],
+  'contract.declined': ['A signer declined', contract],
+  'contract.cancelled': ['A contract was cancelled', contract],
+  'contract.expired': ['A contract expired', contract],
   'webhook.disabled': [
     'An endpoint was disabled',
     s.object({ webhookId: s.text, origin: s.text, reason: s.choice('gone', 'failing') }),

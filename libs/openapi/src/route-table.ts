@@ -3,6 +3,7 @@ import { agentPlane } from './areas/agent-plane.js';
 import { agents } from './areas/agents.js';
 import { approvals } from './areas/approvals.js';
 import { configuration } from './areas/configuration.js';
+import { files } from './areas/files.js';
 import { hooks } from './areas/hooks.js';
 import { mcp } from './areas/mcp.js';
 import { people } from './areas/people.js';
@@ -21,6 +22,7 @@ export interface ServedRoute {
 const AREAS = [
   agentPlane,
   mcp,
+  files,
   approvals,
   activity,
   configuration,

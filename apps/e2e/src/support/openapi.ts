@@ -39,7 +39,7 @@ export function openApiChecker(document: OpenApiDocument) {
     const label = `${method} ${operation?.path ?? url.pathname} ${status}`;
     if (!response) return void faults.push(`${label} is not described: ${text.slice(0, 200)}`);
     const type = headers['content-type']?.split(';')[0] ?? '';
-    const media = response.content?.[type];
+    const media = response.content?.[type] ?? response.content?.['*/*'];
     if (media) checkValue(label, media.schema, body);
     else if (response.content || text !== '') faults.push(`${label} is not described as "${type}"`);
     if (status >= 400) return;

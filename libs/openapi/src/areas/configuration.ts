@@ -142,6 +142,11 @@ export const configuration: Area = {
       summary: 'List connectors',
       answers: ok(s.object({ connectors: s.list(connector) })),
     },
+    'GET /callbacks': {
+      id: 'listCallbacks',
+      summary: "List providers' callback URLs",
+      answers: ok(s.object({ callbacks: s.list(s.object({ capability: s.text, connector: s.text, url: s.url })) })),
+    },
     'GET /credentials': {
       id: 'listCredentials',
       summary: 'List credentials',
