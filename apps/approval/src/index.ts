@@ -10,6 +10,7 @@ import { ApprovalsController } from './approvals/approvals.controller.js';
 import { ApprovalDeadlines } from './approvals/deadlines.js';
 import { BudgetsController } from './budgets/budgets.controller.js';
 import { CatalogController } from './catalog/catalog.controller.js';
+import { CallbacksController } from './configuration/callbacks.controller.js';
 import { ConfigChangesController } from './configuration/config-changes.controller.js';
 import { ConfigHistoryController } from './configuration/config-history.controller.js';
 import { AuditController } from './audit/audit.controller.js';
@@ -18,6 +19,8 @@ import { AuditUpkeep } from './audit/upkeep.js';
 import { ConfigController } from './configuration/config.controller.js';
 import { CredentialsController } from './configuration/credentials.controller.js';
 import { ConsoleController } from './console/console.controller.js';
+import { FilesController } from './files/files.controller.js';
+import { OpenApiImportController } from './imports/openapi-import.controller.js';
 import { IntentsController } from './intents/intents.controller.js';
 import { KillSwitchesController } from './intents/kill-switches.controller.js';
 import { SandboxController } from './intents/sandbox.controller.js';
@@ -37,6 +40,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     BudgetsController,
     BacktestController,
     AuditController,
+    CallbacksController,
     CatalogController,
     ConfigChangesController,
     ConfigController,
@@ -44,8 +48,10 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     ConsoleController,
     CredentialsController,
     ErasureController,
+    FilesController,
     IntentsController,
     KillSwitchesController,
+    OpenApiImportController,
     OrganizationsController,
     ...peopleControllers,
     PlaygroundController,

@@ -7,6 +7,7 @@ import {
   nextStep,
   recordAnswer,
   recordLookUp,
+  recordProgress,
   resendDeadline,
   startAttempt,
   type AttemptAnswer,
@@ -14,12 +15,12 @@ import {
   type Judgement,
   type Route,
 } from '#intents';
-import { Platform } from '#runtime';
+import { contractAccountOf, Platform } from '#runtime';
 import { isUnavailable, type StoredIntent } from '#store';
 import type { Clearance } from './clearance.js';
 import type { Health } from './lane.js';
 import { Leases, type Lease } from './leases.js';
-import { linkToProvider, type ProviderLink } from './provider-link.js';
+import { linkToProvider, rateOf, type ProviderLink } from './provider-link.js';
 
 export interface Errand {
   intent: StoredIntent;
@@ -61,14 +62,9 @@ export class Attempts {
   }
 
   /** False if no turn came; the intent stays due. */
-  private async awaitRate({ organizationId }: Intent, { key, limits }: Binding): Promise<boolean> {
-    if (limits.perSecond === undefined) return true;
-    const windowMs = Math.max(1000, 1000 / limits.perSecond);
-    const limit = {
-      key: `binding/${organizationId}/${key}`,
-      limit: Math.max(1, Math.floor(limits.perSecond)),
-      windowMs,
-    };
+  private async awaitRate({ organizationId }: Intent, binding: Binding): Promise<boolean> {
+    const limit = rateOf(organizationId, binding);
+    if (!limit) return true;
     for (let waits = 0; waits < MAX_RATE_WAITS && !this.platform.closing.signal.aborted; waits++) {
       const waitMs = await this.platform.rateLimiter.take(limit);
       if (waitMs === 0) return true;
@@ -79,13 +75,14 @@ export class Attempts {
 
   private async send(
     intent: Intent,
-    { connector }: Binding,
+    binding: Binding,
     link: ProviderLink,
     judgement: Judgement,
     lease: Lease,
   ): Promise<Report> {
     const { route } = link;
-    const dispatch = { lease: lease.token, leaseMs: lease.durationMs, connector, route, judgement };
+    const where = { connector: binding.connector, contractAccount: contractAccountOf(binding), route };
+    const dispatch = { lease: lease.token, leaseMs: lease.durationMs, ...where, judgement };
     const started = startAttempt(intent, dispatch, new Date());
     try {
       if (!(await this.platform.lifecycle.commit(started))) return 'outdated';
@@ -99,15 +96,34 @@ export class Attempts {
     const sendBy = intent.execution ? resendDeadline(intent.execution, route) : Infinity;
     const fence = { closed: false };
     const calledAt = performance.now();
-    const answer = await link.send(() => {
+    const maySend = () => {
       fence.closed ||= !lease.isHeld() || Date.now() >= sendBy;
       return !fence.closed;
+    };
+    const answer = await link.send(maySend, async (sealed) => {
+      const committed = await this.commitProgress(lease, sealed);
+      fence.closed ||= !committed;
+      return committed;
     });
     const durationMs = fence.closed ? undefined : Math.round(performance.now() - calledAt);
     await this.record(intent.id, started.after, { lease: lease.token, answer, route, durationMs });
     // Our own stall says nothing of the provider.
     if (fence.closed) return undefined;
     return answer.kind === 'succeeded' || answer.kind === 'rejected' ? 'up' : 'down';
+  }
+
+  private async commitProgress({ intentId, token, durationMs }: Lease, sealed: string): Promise<boolean> {
+    const { lifecycle, store } = this.platform;
+    try {
+      const changed = await lifecycle.change(
+        () => store.intents.findForWorker(intentId),
+        (intent) => recordProgress(intent, { lease: token, leaseMs: durationMs, sealed }, new Date()),
+      );
+      return changed?.outcome !== undefined;
+    } catch (error) {
+      if (isUnavailable(error)) return false;
+      throw error;
+    }
   }
 
   private async record(

@@ -1,29 +1,46 @@
 import type { Binding } from '#configuration';
-import { CONNECTORS, type Call } from '#connectors';
+import { CONNECTORS, type Call, type StatusReading } from '#connectors';
 import type { AttemptAnswer, Intent, LookUpAnswer, Recovery, Route } from '#intents';
-import type { JsonObject } from '#json';
-import type { Platform } from '#runtime';
+import type { Json, JsonObject } from '#json';
+import { callbackUrlOf, openCredential, type Platform, type SecretPlace } from '#runtime';
+import { filesFor } from './call-files.js';
 
 /** A binding made ready for one intent: its connector, with the credential opened. */
 export interface ProviderLink {
   route: Route;
-  send(maySend: () => boolean): Promise<AttemptAnswer>;
+  send(maySend: () => boolean, commitProgress: (sealed: string) => Promise<boolean>): Promise<AttemptAnswer>;
   lookUp(): Promise<LookUpAnswer>;
+  readStatus(contractId: string): Promise<StatusReading>;
 }
 
 /** A read has no effect, so it may be repeated whenever. */
 const READS_REPEAT_FOR_MS = 365 * 24 * 3600_000;
 
-async function openCredential({ store, vault }: Platform, organizationId: string, name: string | undefined) {
-  if (name === undefined) return { version: '' };
-  const stored = await store.credentials.find(organizationId, name);
-  if (!stored) return { version: '', fault: `The credential "${name}" is not stored` };
+const progressPlace = ({ organizationId, id }: Intent): SecretPlace => ['progress', organizationId, id];
+
+/** The last recorded step, by account. */
+async function openProgress(
+  { store, vault }: Platform,
+  intent: Intent,
+): Promise<{ steps: Record<string, JsonObject>; fault?: string }> {
+  const sealed = intent.execution?.steps ? await store.intents.sealedProgress(intent.id) : undefined;
   try {
-    const credential = JSON.parse(vault.open(stored.sealed, ['credential', organizationId, name])) as JsonObject;
-    return { version: stored.version, credential };
+    return {
+      steps: JSON.parse(sealed ? vault.open(sealed, progressPlace(intent)) : '{}') as Record<string, JsonObject>,
+    };
   } catch (error) {
-    return { version: stored.version, fault: `The credential "${name}" cannot be opened: ${(error as Error).message}` };
+    return { steps: {}, fault: `The steps of an earlier attempt cannot be opened: ${(error as Error).message}` };
   }
+}
+
+const isLoopback = (url: Json | undefined) =>
+  typeof url === 'string' && /^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$)/i.test(url);
+
+/** The binding's own cap on calls, which attempts and reads of status share. */
+export function rateOf(organizationId: string, { key, limits: { perSecond } }: Binding) {
+  if (perSecond === undefined) return undefined;
+  const windowMs = Math.max(1000, 1000 / perSecond);
+  return { key: `binding/${organizationId}/${key}`, limit: Math.max(1, Math.floor(perSecond)), windowMs };
 }
 
 export async function linkToProvider(platform: Platform, intent: Intent, binding: Binding): Promise<ProviderLink> {
@@ -32,8 +49,15 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
   const { id: iecId, organizationId, agent, parameters } = intent;
   const { settings, retry } = binding;
   const capability = binding.capability.definition;
-  const { version, credential, fault } = await openCredential(platform, organizationId, binding.credential);
-  const { egress, store } = platform;
+  const { egress, store, vault } = platform;
+  const { publicUrl } = platform.settings;
+  const opened = await openCredential(platform, organizationId, binding.credential);
+  const { steps, fault = opened.fault } = await openProgress(platform, intent);
+  const recovery: Recovery = capability.readOnly
+    ? { resendWithinMs: READS_REPEAT_FOR_MS }
+    : connector.recovery(settings, capability);
+  const account = `${binding.targetDigest}/${opened.version}/${recovery.keyedBy ?? ''}`;
+  const canReachUs = !isLoopback(publicUrl) || isLoopback(settings.baseUrl);
   const call: Call = {
     iecId,
     organizationId,
@@ -41,23 +65,30 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
     capability,
     parameters,
     settings,
-    credential,
+    credential: opened.credential,
     egress,
     sandbox: store.sandbox,
-    publicUrl: platform.settings.publicUrl,
+    publicUrl,
+    files: filesFor(store, intent, capability.readOnly === true),
+    // Only an attempt holds a lease to record a step under.
+    progress: { saved: steps[account], save: () => Promise.resolve(false) },
+    callbackUrl: canReachUs ? await callbackUrlOf(platform, organizationId, binding) : undefined,
   };
-  const recovery: Recovery = capability.readOnly
-    ? { resendWithinMs: READS_REPEAT_FOR_MS }
-    : connector.recovery(settings, capability);
   return {
-    route: { account: `${binding.targetDigest}/${version}/${recovery.keyedBy ?? ''}`, recovery, retry },
-    send: async (maySend) =>
-      fault === undefined
-        ? connector.send({ ...call, egress: egress.fenced(maySend) })
-        : { kind: 'not_sent', message: fault },
+    route: { account, recovery, retry },
+    async send(maySend, commitProgress) {
+      if (fault !== undefined) return { kind: 'not_sent', message: fault };
+      const save = (step: JsonObject) =>
+        commitProgress(vault.seal(JSON.stringify({ ...steps, [account]: step }), progressPlace(intent)));
+      return connector.send({ ...call, egress: egress.fenced(maySend), progress: { ...call.progress, save } });
+    },
     lookUp: async () =>
       fault === undefined && connector.lookUp
         ? connector.lookUp(call)
         : { kind: 'inconclusive', message: fault ?? 'The connector has no look-up' },
+    readStatus: async (contractId) =>
+      fault === undefined && connector.contracts
+        ? connector.contracts.readStatus(call, contractId)
+        : { kind: 'inconclusive', message: fault ?? 'The connector does not follow contracts' },
   };
 }

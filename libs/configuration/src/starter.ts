@@ -23,7 +23,8 @@ rules:
     reason: Messages must not mention passwords
 
   - id: contracts-need-approval
-    capability: document-signing.create.contract
+    capability: "document-signing.*"
+    when: capability.action in ["create", "send"] && capability.entity in ["contract", "contract-batch"]
     effect: require_approval
     reason: A person approves every contract before it is sent
 `;

@@ -31,7 +31,7 @@ export function resolveOutOfScope(
   if (!capability) throw capabilityNotFound(caller, id);
   const checked = capability.normalize(parameters);
   const normalized = checked.ok
-    ? checked.value
+    ? { ...checked.value, files: [] }
     : {
         parameters,
         comparable: parameters,

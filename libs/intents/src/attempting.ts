@@ -1,3 +1,4 @@
+import { parseDecimal } from '#policy';
 import type { Attempt, Execution, Intent, Judgement } from './intent.js';
 import { absenceProvenFrom, backoffMs, nextStep, resendDeadline, type Route } from './next-step.js';
 import type { AttemptAnswer, LookUpAnswer } from './provider-answer.js';
@@ -9,6 +10,7 @@ export interface Dispatch {
   lease: string;
   leaseMs: number;
   connector: string;
+  contractAccount?: string;
   route: Route;
   /** What the check before dispatch was made under. */
   judgement: Judgement;
@@ -22,7 +24,7 @@ export interface Moment {
 
 /** Committed before the call, so that a crash during the call always leaves a trace. */
 export function startAttempt(intent: Intent, dispatch: Dispatch, now: Date): Transition {
-  const { lease, connector, route, judgement } = dispatch;
+  const { lease, connector, contractAccount, route, judgement } = dispatch;
   const earlier = intent.execution ?? { attempts: 0, lookUps: 0, doubts: [], inFlight: null };
   if (earlier.inFlight) throw new Error(`Intent ${intent.id} already has an attempt in flight`);
   const number = earlier.attempts + 1;
@@ -32,13 +34,27 @@ export function startAttempt(intent: Intent, dispatch: Dispatch, now: Date): Tra
     {
       type: 'attempt.started',
       path: intent.state === 'EXECUTING' ? [] : ['EXECUTING'],
-      changes: { judgement, execution: { ...earlier, connector, attempts: number, inFlight } },
+      changes: { judgement, execution: { ...earlier, connector, contractAccount, attempts: number, inFlight } },
       facts: { attempt: number, connector, configVersion: judgement.configVersion },
       dueInMs: dispatch.leaseMs,
       requires: { dispatchUnder: judgement.configVersion },
     },
     now,
   );
+}
+
+/** A step of the attempt that holds `lease`; undefined once it no longer does. The audit learns only that there was one. */
+export function recordProgress(
+  intent: Intent,
+  { lease, leaseMs, sealed }: { lease: string; leaseMs: number; sealed: string },
+  now: Date,
+): Transition | undefined {
+  const { execution } = intent;
+  if (intent.state !== 'EXECUTING' || execution?.inFlight?.lease !== lease) return undefined;
+  const steps = (execution.steps ?? 0) + 1;
+  const facts = { attempt: execution.inFlight.number, step: steps };
+  const step = { type: 'attempt.progressed', changes: { execution: { ...execution, steps } }, facts, dueInMs: leaseMs };
+  return { ...advance(intent, step, now), sealedProgress: sealed };
 }
 
 function doubting(execution: Execution, attempt: Attempt, lastError: string, now: Date): Execution {
@@ -55,7 +71,13 @@ export function lapseLease(intent: Intent, now: Date): Transition | undefined {
   return advance(intent, { ...step, requires: { due: true } }, now);
 }
 
-type Consequence = Pick<Step, 'path' | 'changes' | 'dueInMs'>;
+type Consequence = Pick<Step, 'path' | 'changes' | 'dueInMs' | 'spends'>;
+
+/** An amount that cannot be read must not keep the answer from being recorded, so it counts as everything. */
+function spending(ending: Consequence, { spent }: { spent?: string }): Consequence {
+  if (spent === undefined) return ending;
+  return { ...ending, spends: (parseDecimal(spent) ?? -1n) < 0n ? 'all' : spent };
+}
 
 function carryOn(execution: Execution, route: Route, maySend: boolean, delayMs: number, now: Date): Consequence {
   const next = nextStep(execution, route, maySend, now);
@@ -70,14 +92,14 @@ function afterAnswer(
   route: Route,
   { now, jitter }: Moment,
 ): Consequence {
-  if (answer.kind === 'succeeded') return succeeded(answer.result);
+  if (answer.kind === 'succeeded') return spending(succeeded(answer.result), answer);
   const inDoubt = execution.doubts.length > 0;
   const { retry } = route;
   if (answer.kind === 'rejected') {
     const isCurrent = intent.execution?.inFlight !== null;
     // A provider that has forgotten the key may be refusing because the first attempt worked: "already refunded".
     const speaksForAll = isCurrent && answer.onItsMerits && now.getTime() < resendDeadline(execution, route);
-    if (!inDoubt || speaksForAll) return failed('failed_terminal', answer.code, answer.message);
+    if (!inDoubt || speaksForAll) return spending(failed('failed_terminal', answer.code, answer.message), answer);
   }
   if (intent.state === 'OUTCOME_UNKNOWN') return inDoubt ? {} : failedWithoutEffect(execution);
   const retryAfterMs = answer.kind === 'rejected' ? undefined : answer.retryAfterMs;
@@ -143,7 +165,9 @@ export function recordLookUp(
       ? backoffMs(route.retry, lookUps, jitter, answer.retryAfterMs)
       : Math.max(0, tooEarlyByMs);
   const consequence =
-    answer.kind === 'found' ? succeeded(answer.result) : carryOn(execution, route, true, delayMs, now);
+    answer.kind === 'found'
+      ? spending(succeeded(answer.result), answer)
+      : carryOn(execution, route, true, delayMs, now);
   return advance(
     intent,
     {

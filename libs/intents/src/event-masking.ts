@@ -14,6 +14,8 @@ const FREE_FIELDS = [
   'denial',
   'deferrals',
   'comment',
+  'reason',
+  'signerEmail',
 ];
 
 /** `versions` are the intent before and after a step, which may have changed its parameters. */

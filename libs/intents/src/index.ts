@@ -2,6 +2,7 @@ export * from './amending.js';
 export * from './approving.js';
 export * from './attempting.js';
 export * from './charges.js';
+export * from './contracts.js';
 export * from './erasing.js';
 export * from './intent.js';
 export * from './judging.js';

@@ -74,6 +74,10 @@ export type Execution = {
   inFlight: Attempt | null;
   /** Attempts that may have taken effect, each with the time after which it can no longer have been sent. */
   doubts: (Attempt & { endedAt: string })[];
+  /** How many steps its attempts have recorded. What they hold is sealed, and kept apart. */
+  steps?: number;
+  /** Where the last attempt went, if contracts can be followed there. */
+  contractAccount?: string;
   lastError?: string;
   /** How long the last answered call to the provider took. */
   durationMs?: number;

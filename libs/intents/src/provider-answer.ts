@@ -1,13 +1,16 @@
 import type { Json } from '#json';
 
-/** What one attempt at a provider proves. When in doubt the answer is `unknown`. */
+/**
+ * What one attempt at a provider proves. When in doubt the answer is `unknown`.
+ * `spent` is what it really cost, as decimal text; without it, a success spends all that was reserved and a refusal nothing.
+ */
 export type AttemptAnswer =
-  | { kind: 'succeeded'; result: Json }
+  | { kind: 'succeeded'; result: Json; spent?: string }
   /**
    * The provider refused for good, and this attempt had no effect. `onItsMerits` says that it judged the request
    * itself, not our access: only then does the refusal also speak for earlier attempts under the same key.
    */
-  | { kind: 'rejected'; code: string; message: string; onItsMerits?: boolean }
+  | { kind: 'rejected'; code: string; message: string; onItsMerits?: boolean; spent?: string }
   /** Provably no effect, and worth another try: connection refused, throttled. */
   | { kind: 'not_sent'; message: string; retryAfterMs?: number }
   /** It may have taken effect: time-out, reset, 5xx, an unreadable reply. */
@@ -15,7 +18,7 @@ export type AttemptAnswer =
 
 /** What the provider knows of our reference. */
 export type LookUpAnswer =
-  | { kind: 'found'; result: Json }
+  | { kind: 'found'; result: Json; spent?: string }
   | { kind: 'absent' }
   | { kind: 'inconclusive'; message: string; retryAfterMs?: number };
 

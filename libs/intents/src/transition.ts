@@ -1,6 +1,7 @@
 import { appendEntry, type AuditDraft, type AuditEntry } from '#audit';
 import { maskSensitive } from '#catalog';
 import { movementsBetween, spend, type Movement, type Reservation } from './charges.js';
+import type { TrackedContract } from './contracts.js';
 import { maskEvents } from './event-masking.js';
 import type { Intent } from './intent.js';
 import { isFinal, NEXT_STATES, type IntentState } from './states.js';
@@ -22,6 +23,9 @@ export interface Transition {
   movements: Movement[];
   /** When a worker next owes this intent something; null when none does. */
   dueInMs: number | null;
+  sealedProgress?: string;
+  /** The next value of a contract that this intent made. */
+  contract?: TrackedContract;
   /** Further conditions, checked in the same statement. */
   requires: {
     /** The stored due time has passed: a lease that its holder renewed meanwhile is left alone. */

@@ -12,6 +12,7 @@ import {
 } from '#intents';
 import type { JsonObject } from '#json';
 import type { VersionedConfiguration } from './configuration-cache.js';
+import { requireOwnFiles } from './files.js';
 import { ApiError } from './http/api-error.js';
 import type { Platform } from './platform.js';
 import { ruleWithUsage } from './ruling.js';
@@ -52,8 +53,11 @@ async function checkEdit(
   if (!schema) throw new ApiError(422, 'EDIT_DENIED', `${capability} ${version} no longer exists`, { iecId, state });
   const normalized = schema.normalize(written);
   if (!normalized.ok) throw ApiError.invalid('Parameter validation failed', normalized.issues);
-  const { parameters, comparable, sensitive, value } = normalized.value;
+  const { parameters, comparable, sensitive, value, files } = normalized.value;
   if (actionDigest({ capability, version, parameters }) === intent.digest) return undefined;
+  const refusals = configuration.bindingFor(capability, version)?.refusals(parameters) ?? [];
+  if (refusals.length > 0) throw ApiError.invalid('The bound provider cannot honour these parameters', refusals);
+  await requireOwnFiles(store, intent, files, iecId);
 
   const fingerprint = intent.fingerprint === null ? null : fingerprintOf({ ...intent, comparable });
   const claim = fingerprint === null ? undefined : await store.admission.findClaim(fingerprint);

@@ -3,6 +3,7 @@ import { withoutContent } from '#intents';
 import type { Json, JsonObject } from '#json';
 import type { Author } from './audit-log.js';
 import type { Database, Transaction } from './database.js';
+import { releaseFiles } from './files.js';
 
 const INTENTS_PER_COMMIT = 1000;
 const EXPIRED_PER_READ = 100;
@@ -32,6 +33,8 @@ const BLANK_COPIES = [
   'UPDATE audit_entries SET payload = NULL WHERE chain_id = ANY ($1::text[]) AND payload IS NOT NULL',
   'DELETE FROM sandbox_records WHERE intent_id = ANY ($1::text[])',
   'DELETE FROM sandbox_items WHERE intent_ids && $1::text[]',
+  `WITH deleted AS (DELETE FROM contracts WHERE intent_id = ANY ($1::text[]) RETURNING organization_id, account, contract_id)
+   DELETE FROM contract_reports WHERE (organization_id, account, contract_id) IN (SELECT * FROM deleted)`,
   // A delivery that is still owed goes out with the outcome alone.
   `UPDATE webhook_deliveries SET body = json_build_object('type', type, 'timestamp', body::json -> 'timestamp', 'data', (
      SELECT coalesce(jsonb_object_agg(key, value), '{}') || '{"erased": true}' FROM json_each(body::json -> 'data')
@@ -81,6 +84,7 @@ async function eraseSome(transaction: Transaction, author: Author, originalIds: 
   await transaction.auditEntry.createMany({ data: erasures.map(({ entry }) => entry) });
   await transaction.$executeRawUnsafe(BLANK_INTENTS, JSON.stringify(erasures.map(({ row }) => row)));
   for (const statement of BLANK_COPIES) await transaction.$executeRawUnsafe(statement, ids);
+  await releaseFiles(transaction, ids);
   return ids;
 }
 

@@ -35,7 +35,7 @@ const BY_IDS = `SELECT ${STORED_INTENT} FROM intents intent WHERE intent.id = AN
 export class IntentReads {
   private readonly reads;
 
-  constructor(database: Database) {
+  constructor(private readonly database: Database) {
     this.reads = database.coalesce<string, StoredIntent | undefined>({
       // Parameters run to 1 MiB each.
       maxItems: 128,
@@ -50,6 +50,12 @@ export class IntentReads {
   async find(organizationId: string, id: string): Promise<StoredIntent | undefined> {
     const intent = await this.reads.add(id);
     return intent?.organizationId === organizationId ? intent : undefined;
+  }
+
+  /** Kept out of the intent's value, so that no view of an intent can show it. */
+  async sealedProgress(id: string): Promise<string | undefined> {
+    const intent = await this.database.prisma.intent.findUnique({ where: { id }, select: { sealedProgress: true } });
+    return intent?.sealedProgress ?? undefined;
   }
 
   /** For workers alone, whose ids come from our own jobs and rows. */

@@ -12,6 +12,7 @@ import {
   type Commit,
   type CommittedRows,
 } from './commit-parts.js';
+import { CHANGE_CONTRACTS, contractRows } from './contract-changes.js';
 import type { Database } from './database.js';
 import { isHeld } from './dispatch-holds.js';
 import { commitAmendment } from './intent-amendment.js';
@@ -22,6 +23,7 @@ export type { Commit };
 interface TransitionRow extends BatchRow {
   organizationId: string;
   metered: boolean;
+  changesContracts: boolean;
   /** It reserves under a ceiling. */
   guarded: boolean;
 }
@@ -31,7 +33,8 @@ const WRITE = `
     SELECT * FROM json_to_recordset($1::json) AS input(
       id text, organization_id text, state intent_state, due_in_ms float8, must_be_due boolean, dispatch_under int,
       judgement json, approval json, approved_digest text, execution json, denial json, failure json, result json,
-      closed_at timestamptz, charges json, movements json, ${COMMIT_COLUMN_TYPES})
+      closed_at timestamptz, charges json, movements json, sealed_progress text, contracts json,
+      ${COMMIT_COLUMN_TYPES})
   ),
   written AS (
     UPDATE intents intent SET
@@ -44,6 +47,7 @@ const WRITE = `
       approval = coalesce(input.approval, intent.approval),
       approved_digest = coalesce(input.approved_digest, intent.approved_digest),
       execution = coalesce(input.execution, intent.execution),
+      sealed_progress = CASE WHEN input.closed_at IS NULL THEN coalesce(input.sealed_progress, intent.sealed_progress) END,
       denial = coalesce(input.denial, intent.denial),
       failure = coalesce(input.failure, intent.failure),
       result = coalesce(input.result, intent.result),
@@ -57,12 +61,13 @@ const WRITE = `
         input.dispatch_under = (SELECT config_version FROM organizations WHERE id = intent.organization_id)
         AND NOT ${isHeld('intent')}))
     RETURNING input.id, input.organization_id, intent.agent, input.revision, input.audit_head, input.audit_body,
-      input.audit_payload, input.events, input.movements
+      input.audit_payload, input.events, input.movements, input.contracts
   ),
   ${AUDIT_AND_ANNOUNCE}`;
 
 const APPLY = `${WRITE} ${COMMITTED}`;
 const APPLY_METERED = `${WRITE}, ${MOVE_METERS} ${committedWith('announced', 'warned')}`;
+const APPLY_WITH_CONTRACTS = `${WRITE}, ${CHANGE_CONTRACTS}, ${MOVE_METERS} ${committedWith('announced', 'warned')}`;
 
 const RENEW = `
   UPDATE intents SET due_at = now() + $3::float8 * interval '1 millisecond'
@@ -72,6 +77,7 @@ const RENEW = `
 function rowOf(transition: Transition): TransitionRow {
   const { before, after, entry, events, movements, at, dueInMs, requires } = transition;
   const metered = movements.length > 0;
+  const contracts = contractRows(transition);
   const changed = <Field extends keyof Intent>(field: Field) =>
     after[field] === before[field] ? undefined : after[field];
   const row = {
@@ -87,6 +93,8 @@ function rowOf(transition: Transition): TransitionRow {
     approval: changed('approval'),
     approved_digest: changed('approvedDigest'),
     execution: changed('execution'),
+    sealed_progress: transition.sealedProgress,
+    contracts,
     denial: changed('denial'),
     failure: changed('failure'),
     result: changed('result'),
@@ -94,7 +102,14 @@ function rowOf(transition: Transition): TransitionRow {
     ...commitColumns(entry, events, at),
   };
   const guarded = movements.some(({ guard }) => guard);
-  return { id: after.id, organizationId: after.organizationId, metered, guarded, json: JSON.stringify(row) };
+  return {
+    id: after.id,
+    organizationId: after.organizationId,
+    metered,
+    guarded,
+    changesContracts: contracts !== undefined,
+    json: JSON.stringify(row),
+  };
 }
 
 export class IntentTransitions {
@@ -140,7 +155,8 @@ export class IntentTransitions {
 
   private async write(rows: TransitionRow[]): Promise<CommittedRows[]> {
     if (rows.length === 0) return [];
-    const statement = rows.some((row) => row.metered) ? APPLY_METERED : APPLY;
+    const usual = rows.some((row) => row.metered) ? APPLY_METERED : APPLY;
+    const statement = rows.some((row) => row.changesContracts) ? APPLY_WITH_CONTRACTS : usual;
     try {
       return await this.database.queryJson<CommittedRows>(
         statement,

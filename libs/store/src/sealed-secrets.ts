@@ -13,6 +13,7 @@ export const SEALED_COLUMNS: readonly SealedColumn[] = [
   { table: 'credentials', column: 'sealed', place: ['credential', 'organization_id', 'name'] },
   { table: 'webhook_endpoints', column: 'sealed_secret', place: ['webhook', 'organization_id', 'id'] },
   { table: 'webhook_endpoints', column: 'sealed_previous_secret', place: ['webhook', 'organization_id', 'id'] },
+  { table: 'intents', column: 'sealed_progress', place: ['progress', 'organization_id', 'id'] },
   { table: 'signing_keys', column: 'sealed', place: ['signing-key', "''", 'id'] },
 ];
 
@@ -69,19 +70,20 @@ export class SealedSecrets {
     return outcome;
   }
 
-  /** A database that has yet to be migrated may lack a table. */
+  /** A database that has yet to be migrated may lack a column. */
   private async columns(): Promise<SealedColumn[]> {
     const present = await this.database.query<{ name: string }>(
-      'SELECT name FROM unnest($1::text[]) name WHERE to_regclass(name) IS NOT NULL',
+      `SELECT name || '.' || attname AS name FROM unnest($1::text[]) name JOIN pg_attribute ON attrelid = to_regclass(name)`,
       SEALED_COLUMNS.map(({ table }) => table),
     );
-    return SEALED_COLUMNS.filter(({ table }) => present.some(({ name }) => name === table));
+    return SEALED_COLUMNS.filter(({ table, column }) => present.some(({ name }) => name === `${table}.${column}`));
   }
 
   private async *underOtherKeys({ table, column, place: [, owner, name] }: SealedColumn, keyId: string) {
     const sql = `
       SELECT ${owner}::text AS "organizationId", ${name} AS name, ${column} AS sealed FROM ${table}
-      WHERE ${keyIdOf(column)} <> $1 AND (${owner}::text, ${name}) > ($2::text, $3::text) ORDER BY 1, 2 LIMIT ${BATCH}`;
+      WHERE ${column} IS NOT NULL AND ${keyIdOf(column)} <> $1
+        AND (${owner}::text, ${name}) > ($2::text, $3::text) ORDER BY 1, 2 LIMIT ${BATCH}`;
     let last: Omit<SealedRow, 'sealed'> | undefined = { organizationId: '', name: '' };
     while (last) {
       const rows: SealedRow[] = await this.database.query<SealedRow>(sql, keyId, last.organizationId, last.name);

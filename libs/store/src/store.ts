@@ -4,12 +4,14 @@ import { AuditLog } from './audit-log.js';
 import { AuditSealing } from './audit-sealing.js';
 import { AuditTrail } from './audit-trail.js';
 import { Configurations } from './configurations.js';
+import { Contracts } from './contracts.js';
 import { Credentials } from './credentials.js';
 import { Database, type DatabaseOptions } from './database.js';
 import { DeadClaims } from './dead-claims.js';
 import { DispatchHolds } from './dispatch-holds.js';
 import { DueWork } from './due-work.js';
 import { Erasure } from './erasure.js';
+import { Files } from './files.js';
 import { IntentAdmission } from './intent-admission.js';
 import { IntentHistory } from './intent-history.js';
 import { IntentAnalytics } from './intent-analytics.js';
@@ -44,12 +46,14 @@ export function openStore(options: DatabaseOptions) {
     auditSealing: new AuditSealing(database),
     auditTrail: new AuditTrail(database),
     configurations: new Configurations(database),
+    contracts: new Contracts(database),
     credentials: new Credentials(database),
     deadClaims: new DeadClaims(database),
     dispatchHolds: new DispatchHolds(database),
     dueWork: new DueWork(database),
     intentHistory: new IntentHistory(database),
     erasure: new Erasure(database),
+    files: new Files(database),
     intents: new IntentReads(database),
     intentSearch: new IntentSearch(database),
     invitations: new Invitations(database),

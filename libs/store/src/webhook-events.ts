@@ -1,10 +1,15 @@
 import { ulid } from 'ulid';
-import { BUDGET_EVENT_TYPES, INTENT_EVENT_TYPES } from '#intents';
+import { BUDGET_EVENT_TYPES, CONTRACT_EVENT_TYPES, INTENT_EVENT_TYPES } from '#intents';
 import { subscribes, type EventRow } from './commit-parts.js';
 import type { Transaction } from './database.js';
 
 /** Every type that an endpoint can subscribe to. Whatever announces a new one adds it here. */
-export const EVENT_TYPES: readonly string[] = [...INTENT_EVENT_TYPES, ...BUDGET_EVENT_TYPES, 'webhook.disabled'];
+export const EVENT_TYPES: readonly string[] = [
+  ...INTENT_EVENT_TYPES,
+  ...BUDGET_EVENT_TYPES,
+  ...CONTRACT_EVENT_TYPES,
+  'webhook.disabled',
+];
 
 export interface Announcement {
   organizationId: string;

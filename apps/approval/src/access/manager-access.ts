@@ -73,13 +73,15 @@ export async function authenticate(request: FastifyRequest, platform: Platform):
   throw ApiError.unauthorized('The management token is invalid, expired or revoked');
 }
 
+export async function authorize(request: FastifyRequest, platform: Platform, permission: Permission): Promise<Manager> {
+  const manager = await authenticate(request, platform);
+  if (permits(manager, permission)) return manager;
+  const who = permission === 'operate' ? "Only the instance's operator may" : `The role ${manager.role} may not`;
+  throw new ApiError(403, 'FORBIDDEN', `${who} do this`);
+}
+
 export const Needs = (permission: Permission): MethodDecorator =>
-  Access(async (request, platform) => {
-    const manager = await authenticate(request, platform);
-    if (permits(manager, permission)) return manager;
-    const who = permission === 'operate' ? "Only the instance's operator may" : `The role ${manager.role} may not`;
-    throw new ApiError(403, 'FORBIDDEN', `${who} do this`);
-  }, permission);
+  Access((request, platform) => authorize(request, platform, permission), permission);
 
 /** The caller is a `SignedInManager`. */
 export const SignedInOnly = (): MethodDecorator =>

@@ -16,6 +16,7 @@ export class AuditUpkeep implements OnApplicationBootstrap {
     const tidyingIntervalMs = 2 * this.platform.settings.leaseMs;
     this.platform.every('Sealing the audit trail', SEALING_INTERVAL_MS, () => this.seal());
     this.platform.every('Applying retention', tidyingIntervalMs, () => this.applyRetention());
+    this.platform.every('Deleting unused files', tidyingIntervalMs, () => this.deleteUnusedFiles());
     this.platform.every('Pruning claims', tidyingIntervalMs, () => this.pruneClaims());
   }
 
@@ -37,6 +38,11 @@ export class AuditUpkeep implements OnApplicationBootstrap {
         if (hasMore !== true) unfinished.delete(period);
       }
     }
+  }
+
+  private async deleteUnusedFiles(): Promise<void> {
+    const { files, erasure } = this.platform.store;
+    await files.deleteAbandoned(await erasure.retentionPeriods());
   }
 
   private async pruneClaims(): Promise<void> {

@@ -12,6 +12,7 @@ interface Props {
 }
 
 const ITEMS_AT_ONCE = 100;
+const FILE_ID = /^file_[0-9a-f]{64}$/;
 
 const Absent = ({ children }: { children: string }) => (
   <Text span inherit c="dimmed" fs="italic">
@@ -43,6 +44,12 @@ function Items({ items, schema }: { items: unknown[]; schema?: JsonSchema }) {
 export function ParametersView({ value, schema }: Props) {
   if (Array.isArray(value))
     return value.length === 0 ? <Absent>none</Absent> : <Items items={value} schema={schema?.items} />;
+  if (typeof value === 'string' && FILE_ID.test(value))
+    return (
+      <Anchor href={`/manage/v1/files/${value}`} download inherit underline="always" title="Download this file">
+        <AgentText>{value}</AgentText>
+      </Anchor>
+    );
   if (typeof value === 'string') return value === '' ? <Absent>empty</Absent> : <AgentText>{value}</AgentText>;
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   if (typeof value === 'number') return <span className="figure">{value}</span>;

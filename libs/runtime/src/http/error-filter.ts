@@ -27,7 +27,7 @@ export function toApiError(error: unknown, request: FastifyRequest, log: Logger)
   const route = `${request.method} ${request.url.split('?')[0]}`;
   if (status === 404) return ApiError.notFound(`There is no route ${route}`);
   if (status === 413) {
-    const mebibytes = (request.routeOptions.bodyLimit ?? MAX_BODY_BYTES) / MAX_BODY_BYTES;
+    const mebibytes = Math.floor((request.routeOptions.bodyLimit ?? MAX_BODY_BYTES) / MAX_BODY_BYTES);
     return new ApiError(413, 'PAYLOAD_TOO_LARGE', `The body is larger than ${mebibytes} MiB`);
   }
   if (status < 500 && error instanceof Error) return new ApiError(status, 'BAD_REQUEST', error.message);

@@ -3,12 +3,14 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Platform } from '../platform.js';
 import { ApiError } from './api-error.js';
 import { MAX_BODY_BYTES, sendError } from './error-filter.js';
+import { allowUploads } from './file-transfer.js';
 
 const RECEIVE_TIMEOUT_MS = 60_000;
 const IDLE_CHECK_MS = 50;
 const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+ *(;|$)/;
 
-export function createHttpAdapter({ log, draining, settings }: Platform): FastifyAdapter {
+export function createHttpAdapter(platform: Platform): FastifyAdapter {
+  const { log, draining, settings } = platform;
   const adapter = new FastifyAdapter({
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: RECEIVE_TIMEOUT_MS,
@@ -29,6 +31,7 @@ export function createHttpAdapter({ log, draining, settings }: Platform): Fastif
     const refusal = ApiError.retryLater(503, 'UNAVAILABLE', 'This replica is stopping. Send the request again.', 0);
     sendError(refusal, reply.header('connection', 'close'), log);
   });
+  allowUploads(server, platform);
   return adapter;
 }
 

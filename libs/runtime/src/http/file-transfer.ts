@@ -1,0 +1,78 @@
+import { RouteConfig } from '@nestjs/platform-fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { StoredFile } from '#connectors';
+import { encodingOf } from '#json';
+import { MAX_STORED_GIB, type Author, type FileOwner, type FileWithBytes } from '#store';
+import { EXTENSIONS, UNKNOWN_TYPE } from '../file-type.js';
+import { describeFile, fileFrom } from '../files.js';
+import type { Platform } from '../platform.js';
+import { ApiError } from './api-error.js';
+
+const MAX_FILE_MIB = 20;
+const MAX_FILE_BYTES = MAX_FILE_MIB * 2 ** 20;
+const FORM_OVERHEAD_BYTES = 64 * 1024;
+const UPLOADS_PER_MINUTE = 120;
+
+/** Answers with whose file it will be, or throws. */
+type OwnerCheck = (request: FastifyRequest, platform: Platform) => Promise<FileOwner>;
+
+/** A route whose body is a file. The check and the rate limit come before any of the body is read. */
+export const Upload = (ownerOf: OwnerCheck): MethodDecorator => RouteConfig({ ownerOf });
+
+export function allowUploads(server: FastifyInstance, platform: Platform): void {
+  server.addHook('onRoute', (route) => {
+    const { ownerOf } = (route.config ?? {}) as { ownerOf?: OwnerCheck };
+    if (!ownerOf) return;
+    route.bodyLimit = MAX_FILE_BYTES + FORM_OVERHEAD_BYTES;
+    route.onRequest = async (request) => {
+      const { organizationId, owner } = await ownerOf(request, platform);
+      const rate = { key: `files/${organizationId}/${owner}`, limit: UPLOADS_PER_MINUTE, windowMs: 60_000 };
+      const waitMs = await platform.rateLimiter.take(rate);
+      const message = `At most ${UPLOADS_PER_MINUTE} files may be uploaded in a minute`;
+      if (waitMs > 0) throw ApiError.retryLater(429, 'RATE_LIMITED', message, waitMs);
+    };
+  });
+}
+
+const invalid = (message: string) => ApiError.invalid('The upload is not valid', [{ field: 'body', message }]);
+
+async function uploadedBytes(request: FastifyRequest): Promise<Uint8Array> {
+  const body = (request.body ?? Buffer.alloc(0)) as Buffer<ArrayBuffer>;
+  const label = request.headers['content-type'] ?? '';
+  if (!/^multipart\/form-data/i.test(label)) return body;
+  const form = await new Response(body, { headers: { 'content-type': label } }).formData().catch(() => {
+    throw invalid('Cannot be read as multipart/form-data');
+  });
+  const [file, ...others] = [...form.values()].filter((part) => typeof part !== 'string');
+  if (!file || others.length > 0) throw invalid('Expected exactly one part with a file name');
+  return new Uint8Array(await file.arrayBuffer());
+}
+
+export async function receiveFile(
+  { store }: Platform,
+  request: FastifyRequest,
+  owner: FileOwner,
+  author?: Author,
+): Promise<StoredFile> {
+  const bytes = await uploadedBytes(request);
+  if (bytes.length === 0) throw invalid('The file is empty');
+  if (bytes.length > MAX_FILE_BYTES)
+    throw new ApiError(413, 'PAYLOAD_TOO_LARGE', `The file is larger than ${MAX_FILE_MIB} MiB`);
+  const file = fileFrom(bytes);
+  if (file.contentType === UNKNOWN_TYPE)
+    throw new ApiError(415, 'UNSUPPORTED_FILE_TYPE', 'The file is not a PDF, DOCX, PNG, JPEG or text');
+  if (await store.files.saveIfRoom(owner, file, { author })) return describeFile(file);
+  const message = `The organization may keep ${MAX_STORED_GIB} GiB of files. Erasing intents frees theirs.`;
+  throw new ApiError(409, 'STORAGE_FULL', message);
+}
+
+/** Always as a download, and in a sandbox should a browser show it all the same. */
+export async function sendFile(reply: FastifyReply, file: FileWithBytes | null): Promise<void> {
+  if (!file) throw ApiError.notFound('There is no such file');
+  const { id, contentType, bytes } = file;
+  await reply
+    .type(contentType === 'text/plain' ? `${contentType}; charset=${encodingOf(bytes)}` : contentType)
+    .header('content-disposition', `attachment; filename="${id}.${EXTENSIONS.get(contentType) ?? 'bin'}"`)
+    .header('content-security-policy', "sandbox; default-src 'none'")
+    .send(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+}
