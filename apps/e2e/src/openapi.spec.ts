@@ -287,7 +287,12 @@ describe('real answers fit the document', () => {
   it("for files and providers' callbacks", async () => {
     const { manage, bot } = await setUp({
       bindings: [
-        { capability: CONTRACT, connector: 'signeum', credential: 'signing', settings: { baseUrl: outside.url } },
+        {
+          capability: CONTRACT,
+          connector: 'signeum',
+          credential: 'signing',
+          settings: { baseUrl: outside.url, organizationId: 'o', projectId: 'p' },
+        },
         { capability: 'document-signing.create.template', connector: 'sandbox' },
       ],
       rules: [{ id: 'review', when: 'true', effect: 'require_approval', reason: 'Look' }],
