@@ -1,0 +1,2 @@
+export { startChain } from './chain.js';
+export { startFacilitator } from './facilitator.js';
