@@ -48,11 +48,11 @@ it('applies, compares, shows, lists and rolls back', async () => {
 it('pages the history, guards a rollback and keeps both to the organization', async () => {
   const { manage, configure } = await instance.organization(OPEN);
   await configure(CLOSED);
-  expect((await manage('GET', '/config/history?limit=1')).body).toMatchObject({
+  expect((await manage('GET', '/config/versions?limit=1')).body).toMatchObject({
     versions: [{ version: 2 }],
     nextCursor: '2',
   });
-  expect((await manage('GET', '/config/history?cursor=2')).body).toMatchObject({
+  expect((await manage('GET', '/config/versions?cursor=2')).body).toMatchObject({
     versions: [{ version: 1 }],
     nextCursor: null,
   });
@@ -62,7 +62,7 @@ it('pages the history, guards a rollback and keeps both to the organization', as
     manage('POST', '/config/rollback', { version: 1 }, { headers: { 'if-match': '"1"' } }),
     manage('POST', '/config/rollback', {}),
     manage('POST', '/config/rollback', { version: 1e12 }),
-    manage('GET', '/config/history?cursor=x'),
+    manage('GET', '/config/versions?cursor=x'),
     (await instance.organization()).manage('GET', '/config/versions/1'),
   ]);
   expect(refusals.map(({ status }) => status)).toEqual([412, 400, 404, 400, 404]);

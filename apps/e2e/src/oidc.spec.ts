@@ -83,7 +83,7 @@ it('finds a member by a verified address once, and by the subject from then on',
   expect(await signIn('ada', { email: email.toUpperCase() })).toMatchObject({ member: { id }, role: 'approver' });
   expect(await signIn('successor', { email })).toBe('other_identity');
   expect(await signIn('ada', { email: newAddress() })).toMatchObject({ member: { id } });
-  await org.manage('PATCH', `/members/${id}`, { disabled: true });
+  await org.manage('PATCH', `/members/${id}`, { enabled: false });
   expect(await signIn('ada', { email })).toBe('disabled');
 });
 

@@ -171,7 +171,7 @@ describe('real answers fit the document', () => {
     for (const path of [
       '/config',
       '/config/schema',
-      '/config/history',
+      '/config/versions',
       '/config/versions/1',
       '/config/versions/1/changes',
       '/capabilities',

@@ -158,7 +158,7 @@ it('keeps the last owner under a race, and a Slack user to one member', async ()
   expect((await org.manage('PATCH', first, { slackUserId: null })).body.slackUserId).toBeNull();
   const answers = await Promise.all([
     org.manage('PATCH', first, { role: 'admin' }),
-    org.manage('PATCH', second, { disabled: true }),
+    org.manage('PATCH', second, { enabled: false }),
     org.manage('DELETE', third),
   ]);
   expect(answers.flatMap(({ body }) => body.error ?? [])).toEqual(['LAST_OWNER']);
@@ -177,7 +177,7 @@ it('binds sessions and tokens to the membership that they descend from', async (
   await org.manage('PATCH', `/members/${ada.id}`, { role: 'viewer' });
   await expectAll({ body: { role: 'viewer' } });
   expect((await ada.manage('GET', '/tokens')).body.tokens.map(({ role }) => role)).toEqual(['viewer', 'viewer']);
-  await org.manage('PATCH', `/members/${ada.id}`, { disabled: true });
+  await org.manage('PATCH', `/members/${ada.id}`, { enabled: false });
   await expectAll({ status: 401 });
   expect((await signIn(ada.email)).status).toBe(401);
   await org.manage('DELETE', `/members/${ada.id}`);

@@ -9,14 +9,14 @@ import { granted } from './refusals.js';
 class MemberPatch {
   @IsOptional() @IsName() name?: string;
   @IsOptional() @IsRole() role?: Role;
-  @IsOptional() @IsBoolean({ message: 'Expected true or false' }) disabled?: boolean;
+  @IsOptional() @IsBoolean({ message: 'Expected true or false' }) enabled?: boolean;
   @IsOptional()
   @Matches(/^[UW][A-Z\d]{2,30}$/, { message: 'Expected a Slack member ID such as U012AB3CD, or null' })
   slackUserId?: string;
 }
 
 function memberView({ id, email, name, role, slackUserId, createdAt, lastSignInAt, disabledAt }: Member) {
-  return { id, email, name, role, slackUserId, createdAt, lastSignInAt, disabledAt };
+  return { id, email, name, role, slackUserId, createdAt, lastSignInAt, enabled: disabledAt === null, disabledAt };
 }
 
 @Controller('manage/v1/members')
@@ -33,7 +33,8 @@ export class MembersController {
   @Needs('administer')
   async change(@Caller() manager: Manager, @Param('id') id: string, @Body() body: Buffer | undefined) {
     const input = readJsonObject(body);
-    const { name, role, disabled, slackUserId } = checkEnvelope(MemberPatch, input);
+    const { name, role, enabled, slackUserId } = checkEnvelope(MemberPatch, input);
+    const disabled = enabled === undefined ? undefined : !enabled;
     const change = { name: name?.trim(), role, disabled, slackUserId: input.slackUserId === null ? null : slackUserId };
     return memberView(granted(await this.platform.store.members.change(manager, id, change), 'member'));
   }

@@ -9,7 +9,7 @@ import { compileDraft } from './draft.js';
 import { outdated, versionOf } from './precondition.js';
 
 const VERSION = /^\d{1,9}$/;
-const A_VERSION = { message: 'Expected a version from GET /manage/v1/config/history' };
+const A_VERSION = { message: 'Expected a version from GET /manage/v1/config/versions' };
 
 class RollbackRequest {
   @IsInt(A_VERSION) @Min(1, A_VERSION) version = NaN;
@@ -19,7 +19,7 @@ class RollbackRequest {
 export class ConfigHistoryController {
   constructor(private readonly platform: Platform) {}
 
-  @Get('history')
+  @Get('versions')
   @Needs('read')
   async history(@Caller() { organizationId }: Manager, @Query() query: Record<string, unknown>) {
     const page = readQuery(PageQuery, query);

@@ -37,7 +37,6 @@ export async function detailOf(platform: Platform, intent: Intent) {
   return {
     ...summary,
     configVersion: intent.judgement?.configVersion ?? null,
-    approval: intent.approval,
     attempts: intent.execution?.attempts ?? 0,
     reasoningTrace: intent.context,
     executionTrace: entries.map(traceStep),

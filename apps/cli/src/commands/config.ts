@@ -43,7 +43,7 @@ export async function history(options: ServerOptions & { limit: number }): Promi
   const versions: HistoryPage['versions'] = [];
   for (let cursor: string | null = ''; cursor !== null && versions.length < options.limit;) {
     const limit = Math.min(MAX_PAGE_SIZE, options.limit - versions.length);
-    const page: HistoryPage = await client.call('GET', `/config/history?limit=${limit}&cursor=${cursor}`);
+    const page: HistoryPage = await client.call('GET', `/config/versions?limit=${limit}&cursor=${cursor}`);
     versions.push(...page.versions);
     cursor = page.nextCursor;
   }

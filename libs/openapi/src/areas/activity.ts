@@ -2,7 +2,6 @@ import { OUTCOMES, STORED_STATES } from '#intents';
 import { json, NDJSON, ok, plain, type Area } from '../operation.js';
 import * as s from '../schema.js';
 import * as v from '../vocabulary.js';
-import { channel, VOTE } from './approvals.js';
 
 const SUMMARY = { ...v.REQUEST, ...v.STATUS, closedAt: s.nullable(s.time), decidedBy: s.texts };
 const ENTRY = { at: s.time, type: s.text, actor: s.text, 'facts?': s.anyObject, 'payload?': s.anyObject, hash: s.text };
@@ -11,19 +10,6 @@ const summary = s.model('IntentSummary', SUMMARY);
 const detail = s.model('IntentDetail', {
   ...SUMMARY,
   configVersion: s.nullable(s.integer),
-  approval: s.nullable(
-    s.model('ApprovalRecord', {
-      digest: s.text,
-      requestedAt: s.time,
-      expiresAt: s.time,
-      round: s.integer,
-      expectedAt: s.list(s.time),
-      'channel?': channel,
-      votes: s.list(s.object({ ...VOTE, person: s.text, groups: s.texts })),
-      'amendment?': s.object({ by: s.text, at: s.time, ruleIds: s.texts }),
-      ...v.DECIDED,
-    }),
-  ),
   attempts: s.integer,
   reasoningTrace: s.anyObject,
   executionTrace: s.list(

@@ -2,8 +2,8 @@ import { json, ok, type Area } from '../operation.js';
 import * as s from '../schema.js';
 import * as v from '../vocabulary.js';
 
-export const VOTE = { approver: s.text, decision: v.decision, at: s.time, 'comment?': s.text };
-export const channel = s.choice('email', 'slack');
+const VOTE = { approver: s.text, decision: v.decision, at: s.time, 'comment?': s.text };
+const channel = s.choice('email', 'slack');
 
 const digest = s.noted(s.text, 'Names what is approved: the intent, its parameters and its target');
 const group = s.model('ApprovalGroup', {

@@ -34,6 +34,15 @@ const guarded = {
   errors: { 412: 'CONFIG_CHANGED' },
 };
 
+const importResult = s.model('ImportResult', {
+  domain: s.text,
+  imported: s.list(
+    s.object({ source: s.text, tags: s.texts, capability: s.anyObject, binding: s.anyObject, notes: s.texts }),
+  ),
+  skipped: s.list(s.object({ source: s.text, reason: s.text })),
+  notes: s.texts,
+});
+
 const pastVerdict = s.model('BacktestVerdict', {
   effect: v.verdict,
   'axis?': v.axis,
@@ -87,6 +96,15 @@ export const configuration: Area = {
       summary: 'Get the configuration',
       answers: tagged(s.object({ version: s.integer, config: stored })),
     },
+    'POST /imports/openapi': {
+      id: 'importOpenApi',
+      summary: 'Turn an OpenAPI or Swagger document into capabilities and bindings',
+      description: 'Saves nothing. The document may have up to 20 MiB.',
+      query: { 'baseUrl?': s.text, 'domain?': s.text, 'credential?': s.text, 'tag?': s.texts, 'operation?': s.texts },
+      body: { ...json(s.anyObject), ...plain('application/yaml') },
+      answers: ok(importResult),
+      errors: { 422: 'IMPORT_TOO_LARGE', 429: 'RATE_LIMITED' },
+    },
     'PUT /config': {
       id: 'applyConfiguration',
       summary: 'Replace the configuration',
@@ -99,7 +117,7 @@ export const configuration: Area = {
       ...guarded,
     },
     'GET /config/schema': { id: 'getConfigurationSchema', summary: 'Get its JSON Schema', answers: ok(s.jsonSchema) },
-    'GET /config/history': {
+    'GET /config/versions': {
       id: 'listConfigurationVersions',
       summary: 'List versions',
       query: s.PAGING,

@@ -22,6 +22,7 @@ const member = s.model('Member', {
   slackUserId: s.nullable(s.text),
   createdAt: s.time,
   lastSignInAt: s.nullable(s.time),
+  enabled: s.flag,
   disabledAt: s.nullable(s.time),
 });
 
@@ -34,7 +35,7 @@ export const people: Area = {
     'PATCH /members/:id': {
       id: 'updateMember',
       summary: 'Change a member',
-      body: json(s.object({ 'name?': name, 'role?': role, 'disabled?': s.flag, 'slackUserId?': s.nullable(s.text) })),
+      body: json(s.object({ 'name?': name, 'role?': role, 'enabled?': s.flag, 'slackUserId?': s.nullable(s.text) })),
       answers: ok(member),
       errors: { 409: 'LAST_OWNER, SLACK_USER_TAKEN' },
     },

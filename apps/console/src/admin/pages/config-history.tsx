@@ -27,7 +27,7 @@ function VersionChanges({ version }: { version: number }) {
 }
 
 export function ConfigHistory({ current }: { current: Snapshot }) {
-  const { query, rows } = usePagedApi<Version>('/config/history', 'versions');
+  const { query, rows } = usePagedApi<Version>('/config/versions', 'versions');
   const mayEdit = useSession().can('administer');
   const [shown, setShown] = useState<number>();
   const rollback = useMutation({

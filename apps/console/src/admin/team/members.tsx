@@ -50,14 +50,14 @@ export function Members() {
         title: `Edit ${email}`,
         confirmLabel: 'Save',
         required: ['name', 'role'],
-        initial: { name, role, slackUserId, disabled: disabledAt !== null },
+        initial: { name, role, slackUserId, enabled: disabledAt === null },
         fields: [
           { path: 'name', label: 'Name', schema: TEXT },
           roleField(myRole),
           { path: 'slackUserId', label: 'Slack member ID', hint: 'Lets this member decide from Slack.', schema: TEXT },
           {
-            path: 'disabled',
-            label: 'Disabled',
+            path: 'enabled',
+            label: 'Enabled',
             hint: 'A disabled member cannot sign in.',
             schema: { type: 'boolean' },
           },
