@@ -1,7 +1,9 @@
+import type { Socket } from 'node:net';
 import { Agent } from 'undici';
 import { createAddressGuard } from './address-guard.js';
 import type { Egress, EgressClient, EgressOutcome, EgressRequest } from './egress.js';
 import { Exchange } from './exchange.js';
+import { sendMail } from './mail.js';
 import { guardedLookup, parseTarget } from './target.js';
 
 // A request written just as the server closes an idle socket ends as `lost`. Common servers wait 2 s or longer.
@@ -11,6 +13,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export function createEgress({ allowTargets }: { allowTargets: readonly string[] }): EgressClient {
   const guard = createAddressGuard(allowTargets);
+  const mailSockets = new Set<Socket>();
   const agent = new Agent({
     // One request per socket at a time, so that one request's fault never touches another.
     pipelining: 1,
@@ -43,6 +46,7 @@ export function createEgress({ allowTargets }: { allowTargets: readonly string[]
   function behind(maySend: () => boolean): Egress {
     return {
       request: (request) => send(request, maySend),
+      mail: (request) => sendMail(request, { guard, maySend, sockets: mailSockets }),
       fenced: (inner) => behind(() => maySend() && inner()),
     };
   }
@@ -53,6 +57,9 @@ export function createEgress({ allowTargets }: { allowTargets: readonly string[]
       const target = parseTarget(url, guard);
       return typeof target === 'string' ? target : undefined;
     },
-    close: () => agent.destroy(),
+    close() {
+      for (const socket of mailSockets) socket.destroy(new Error('Shutting down'));
+      return agent.destroy();
+    },
   };
 }

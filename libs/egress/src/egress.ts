@@ -7,6 +7,8 @@ export interface EgressRequest {
   timeoutMs: number;
   /** A longer reply is cut here and marked `truncated`. Default 1 MiB. */
   maxReplyBytes?: number;
+  /** For a stream that may stay open: sees each chunk, and ends the reply there by answering true. */
+  endsWith?: (chunk: Buffer, headers: ReplyHeaders) => boolean;
 }
 
 /** Names are in lower case; the values of a repeated header are joined with commas. */
@@ -29,7 +31,31 @@ export type EgressOutcome =
   /** Writing may have begun. `status` is set when the reply's head arrived and its body did not. */
   | { kind: 'lost'; message: string; status?: number };
 
+export interface MailRequest {
+  host: string;
+  /** By default the usual one for the `security`. */
+  port?: number;
+  security: 'starttls' | 'tls' | 'none';
+  auth?: { user: string; pass: string };
+  from: { name: string; address: string };
+  /** One bare address. */
+  to: string;
+  subject: string;
+  text: string;
+  /** Makes the Message-ID. Keep it the same on every attempt, so that mailboxes can drop a second copy. */
+  reference: string;
+  /** One deadline for the whole conversation. */
+  timeoutMs: number;
+}
+
+export type MailOutcome =
+  | { kind: 'accepted'; messageId: string }
+  /** `declined` is a 5xx reply. A 4xx reply is `not_sent`. `lost` is silence after the message was written. */
+  | { kind: 'refused' | 'declined' | 'not_sent' | 'lost'; message: string };
+
 export interface Egress {
+  /** Sends one plain-text mail at most once. A fence is asked just before the message's first byte. */
+  mail(request: MailRequest): Promise<MailOutcome>;
   /** Sends at most once, follows no redirect, and reports faults as outcomes. */
   request(request: EgressRequest): Promise<EgressOutcome>;
   /** The same client, asking `maySend` on the connected socket just before a request's first byte. Fences add up. */

@@ -1,5 +1,13 @@
 export { checkCidr, createAddressGuard, type AddressGuard } from './address-guard.js';
 export { createEgress } from './client.js';
-export type { Egress, EgressClient, EgressOutcome, EgressReply, EgressRequest, ReplyHeaders } from './egress.js';
+export type {
+  Egress,
+  EgressClient,
+  EgressOutcome,
+  EgressReply,
+  EgressRequest,
+  MailRequest,
+  ReplyHeaders,
+} from './egress.js';
 export { retryAfterMs } from './retry-after.js';
 export { guardedLookup } from './target.js';

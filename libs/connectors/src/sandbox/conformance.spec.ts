@@ -23,7 +23,7 @@ describeConformance('sandbox', {
         if (fault === 'echoed credential') throw new Error(`Failed near ${SECRET}`);
         return record;
       };
-      return { settings: {}, sandbox: { save }, effects: () => records.size };
+      return { settings: {}, sandbox: { save, addItems: async () => {} }, effects: () => records.size };
     },
   },
 });

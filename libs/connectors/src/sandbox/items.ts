@@ -5,7 +5,7 @@ import type { SigningSettings } from '../signing/index.js';
 
 export type SandboxSettings = Pick<SigningSettings, 'templates'>;
 export type SandboxOperation = Operation<SandboxSettings>;
-type Kind = 'contract' | 'template';
+type Kind = 'contract' | 'template' | 'ticket';
 type State = JsonObject & { deleted?: boolean };
 
 export const ITEM_ID = /^test_[0-9A-Z]{26}(_\d{3})?$/;

@@ -17,7 +17,7 @@ async function send(capability) {
   return { saved, result: answer.result };
 }
 
-it.each(BUILT_IN_CAPABILITIES.filter(connector.supports).filter(({ id }) => !id.startsWith('document-signing.')))(
+it.each(BUILT_IN_CAPABILITIES.filter(connector.supports).filter(({ id }) => id.startsWith('messaging.')))(
   'stores $id and returns all that it promises',
   async (capability) => {
     const { saved, result } = await send(capability);

@@ -11,6 +11,7 @@ import { contractView, type TestContract } from './contract.js';
 import { contractOperations, createContract } from './contract-operations.js';
 import { findOwn, type SandboxOperation } from './items.js';
 import { templateOperations } from './template-operations.js';
+import { ticketOperations } from './ticket-operations.js';
 
 // Records are kept by iecId, so a resend is safe at any age.
 const CENTURY_MS = 100 * 365 * 24 * 60 * 60 * 1000;
@@ -25,27 +26,22 @@ interface Imitation {
   result(id: string, parameters: JsonObject): JsonObject;
 }
 
-// Links use the reserved .invalid domain: they have the promised shape and lead nowhere.
 const IMITATIONS = new Map<string, Imitation>([
-  [
-    'project-management.create.ticket',
-    {
-      kind: 'ticket',
-      result: (id) => ({ ticketId: id, url: `https://sandbox.invalid/tickets/${id}`, status: 'open' }),
-    },
-  ],
   ['messaging.send.message', { kind: 'message', result: (id, { channel = null }) => ({ messageId: id, channel }) }],
 ]);
 const ANY_ACTION: Imitation = { kind: 'action', result: (id) => ({ actionId: id }) };
 
-const SIGNING = new Map(
-  [firstVersionOf(createContract), createContract, ...contractOperations, ...templateOperations].map((entry) => [
-    entry.capability,
-    entry,
-  ]),
+const OPERATIONS = new Map(
+  [
+    firstVersionOf(createContract),
+    createContract,
+    ...contractOperations,
+    ...templateOperations,
+    ...ticketOperations,
+  ].map((entry) => [entry.capability, entry]),
 );
 
-async function sendSigning(operation: SandboxOperation, call: Call): Promise<AttemptAnswer> {
+async function carryOut(operation: SandboxOperation, call: Call): Promise<AttemptAnswer> {
   const { iecId, organizationId, capability, parameters, settings, sandbox } = call;
   const refusals = operation.refusals(parameters, settings).map(({ field, message }) => `${field}: ${message}`);
   if (refusals.length > 0) return { kind: 'rejected', code: 'PARAMETER_REFUSED', message: refusals.join('. ') };
@@ -67,17 +63,17 @@ export const sandboxConnector: Connector = {
   settingsSchema: SETTINGS_SCHEMA,
   supports: (capability) =>
     !isBuiltIn(capability) ||
-    SIGNING.has(capability) ||
+    OPERATIONS.has(capability) ||
     (IMITATIONS.has(capability.id) && capability.version === '1.0.0'),
   checkSettings: settingsValidator(SETTINGS_SCHEMA),
   target: (settings) => settings,
   recovery: () => ({ resendWithinMs: CENTURY_MS }),
-  refusals: (parameters, capability, settings) => SIGNING.get(capability)?.refusals(parameters, settings) ?? [],
-  supportedParameters: (capability) => SIGNING.get(capability)?.supportedParameters() ?? capability.parameters,
+  refusals: (parameters, capability, settings) => OPERATIONS.get(capability)?.refusals(parameters, settings) ?? [],
+  supportedParameters: (capability) => OPERATIONS.get(capability)?.supportedParameters() ?? capability.parameters,
   async send(call) {
     const { iecId, organizationId, capability, parameters, sandbox } = call;
-    const signing = SIGNING.get(capability);
-    if (signing) return sendSigning(signing, call);
+    const operation = OPERATIONS.get(capability);
+    if (operation) return carryOut(operation, call);
     const imitation = (isBuiltIn(capability) ? IMITATIONS.get(capability.id) : undefined) ?? ANY_ACTION;
     await sandbox.save({ iecId, organizationId, kind: imitation.kind, content: parameters });
     return { kind: 'succeeded', result: { ...imitation.result(`test_${iecId}`, parameters), test: true } };

@@ -60,9 +60,7 @@ const CASES = {
  * - `cannotOccur`, the reason by case name, for cases that this provider cannot produce;
  * - `throttled`, what a throttled answer holds, where that is not `{ retryAfterMs: 7000 }`.
  */
-export function describeConformance(name, subjects) {
-  const connector = CONNECTORS.get(name);
-
+export function describeConformance(name, subjects, connector = CONNECTORS.get(name)) {
   if (connector.supportedParameters) {
     it.each(BUILT_IN_CAPABILITIES.filter(connector.supports))('declares $id $version soundly', (capability) => {
       expect(compileSchema(connector.supportedParameters(capability, {}), 'parameters').issues).toBeUndefined();

@@ -1,0 +1,76 @@
+import { bound, OTHER_IEC_ID } from '../test-support/bound.js';
+import { describeConformance, IEC_ID } from '../test-support/index.js';
+import { CLOSE_TICKET, COMMENT_TICKET, CREATE_TICKET, GET_TICKET } from '../tickets/index.js';
+import { ticketSubjects } from '../tickets/test-support/subjects.js';
+import { startJira } from './test-support/stand-in.js';
+
+describeConformance('jira', ticketSubjects(startJira, 'OPS-1'));
+
+describe('Jira', () => {
+  let provider, jira;
+  beforeEach(async () => (jira = bound('jira', (provider = await startJira()))));
+  afterEach(() => provider.close());
+
+  it('creates an issue of plain text, and reads it back', async () => {
+    const wanted = {
+      title: 'Mend',
+      description: '[~accountid:1] @ann\n\n" OR 1=1',
+      labels: ['bug'],
+      assignee: '5b10',
+      dueDate: '2027-01-31',
+    };
+    const created = await jira.result(CREATE_TICKET, { ...wanted, priority: 'urgent' });
+    expect(created).toEqual({
+      ticketId: 'OPS-2',
+      url: `${provider.settings.baseUrl}/browse/OPS-2`,
+      status: 'open',
+      providerStatus: 'To Do',
+    });
+    expect(provider.issues[1].fields.priority).toEqual({ name: 'Highest' });
+    expect(await jira.result(GET_TICKET, { ticketId: 'OPS-2' })).toEqual({ ...created, ...wanted });
+  });
+
+  it('refuses a forged marker, and never takes an empty search for proof', async () => {
+    const forged = { title: 'A', labels: [`Intentgate-${OTHER_IEC_ID}`] };
+    expect(await jira.send(CREATE_TICKET, forged)).toMatchObject({ code: 'PARAMETER_REFUSED' });
+    await jira.result(CREATE_TICKET, { title: 'A' });
+    provider.indexed = false;
+    expect(await jira.lookUp(CREATE_TICKET, { title: 'A' })).toMatchObject({ kind: 'inconclusive' });
+  });
+
+  it('finds a comment on a later page, by its property alone', async () => {
+    const comment = { ticketId: 'OPS-1', text: IEC_ID };
+    await jira.result(COMMENT_TICKET, comment, { iecId: OTHER_IEC_ID });
+    expect(await jira.lookUp(COMMENT_TICKET, comment)).toEqual({ kind: 'absent' });
+    const result = await jira.result(COMMENT_TICKET, comment);
+    provider.issues[0].comments.push(...Array.from({ length: 120 }, (_, index) => ({ id: `9${index}` })));
+    expect(await jira.lookUp(COMMENT_TICKET, comment)).toEqual({ kind: 'found', result });
+  });
+
+  it.each([
+    ['done', 'Done'],
+    ['cancelled', "Won't Do"],
+  ])('closes as %s', async (resolution, providerStatus) => {
+    expect(await jira.result(CLOSE_TICKET, { ticketId: 'OPS-1', resolution })).toMatchObject({
+      status: resolution,
+      providerStatus,
+    });
+    expect(provider.issues[0].fields.status.name).toBe(providerStatus);
+  });
+
+  it('names the statuses on offer instead of guessing', async () => {
+    const settings = { ...provider.settings, statuses: { done: 'Shipped' } };
+    expect(await jira.send(CLOSE_TICKET, { ticketId: 'OPS-1' }, { settings })).toMatchObject({
+      kind: 'rejected',
+      message: expect.stringContaining(`"Won't Do", "Done"`),
+    });
+  });
+
+  it('stays inside its project', async () => {
+    provider.issues[0].key = 'HR-7';
+    for (const ticketId of ['OPS-1', 'HR-7', '10001', 'OPS-1/../HR-7']) {
+      expect(await jira.send(COMMENT_TICKET, { ticketId, text: 'A' })).toMatchObject({ kind: 'rejected' });
+    }
+    expect(provider.server.requests.map(({ method }) => method)).toEqual(['GET']);
+  });
+});

@@ -1,0 +1,184 @@
+import { z } from 'zod';
+import type { Issue } from '#json';
+import {
+  baseUrlIssues,
+  BY_LOOK_UP,
+  credentialText,
+  defineProvider,
+  Halt,
+  operation,
+  type Failure,
+  type ProviderReply,
+} from '../kit/index.js';
+import {
+  alreadyClosed,
+  CLOSE_TICKET,
+  COMMENT_TICKET,
+  CREATE_TICKET,
+  GET_TICKET,
+  ifClosed,
+  isClosed,
+  stateOf,
+  type NewTicket,
+  type TicketState,
+} from '../tickets/index.js';
+import { addComment, findComment } from './comments.js';
+import { documentOf } from './document-format.js';
+import {
+  closingTransition,
+  isInProject,
+  MARKER_PREFIX,
+  pageUrl,
+  readTicket,
+  route,
+  stateAt,
+  type Jira,
+  type JiraSettings,
+} from './issues.js';
+
+const NAME = { type: 'string', minLength: 1, maxLength: 255 };
+const USUAL_PRIORITIES = { low: 'Low', medium: 'Medium', high: 'High', urgent: 'Highest' };
+const MAX_WAIT_MS = 3_600_000;
+
+const keyShape = z.object({ key: z.string() });
+const errorShape = z.object({
+  errorMessages: z.array(z.string()).default([]),
+  errors: z.record(z.string(), z.string()).default({}),
+});
+
+function classify(reply: ProviderReply, usual: Failure | undefined): Failure | undefined {
+  if (!usual) return undefined;
+  const { errorMessages = [], errors = {} } = errorShape.safeParse(reply.json).data ?? {};
+  const words = [...errorMessages, ...Object.entries(errors).map(([field, error]) => `${field}: ${error}`)];
+  const failure = words.length > 0 ? { ...usual, message: `HTTP ${reply.status}: ${words.join('; ')}` } : usual;
+  const resetMs = Date.parse(reply.headers['x-ratelimit-reset'] ?? '') - Date.now();
+  return failure.kind === 'not_sent' && resetMs > 0
+    ? { retryAfterMs: Math.min(resetMs, MAX_WAIT_MS), ...failure }
+    : failure;
+}
+
+function outsideProject({ ticketId }: { ticketId: string }, settings: JiraSettings): Issue[] {
+  const message = `Expected a key of the bound project, such as ${settings.project}-12`;
+  return isInProject(ticketId, settings) ? [] : [{ field: 'parameters.ticketId', message }];
+}
+
+function reservedLabels({ labels = [] }: NewTicket): Issue[] {
+  const message = `Labels that start with "${MARKER_PREFIX}" are reserved`;
+  return labels.flatMap((label, index) =>
+    label.toLowerCase().startsWith(MARKER_PREFIX) ? { field: `parameters.labels[${index}]`, message } : [],
+  );
+}
+
+function fieldsOf(
+  { title, description, priority, labels = [], assignee, dueDate }: NewTicket,
+  { call, settings }: Jira,
+) {
+  return {
+    project: { key: settings.project },
+    issuetype: { name: settings.issueType },
+    summary: title,
+    description: description ? documentOf(description) : undefined,
+    priority: priority && { name: settings.priorities?.[priority] ?? USUAL_PRIORITIES[priority] },
+    labels: [...labels, MARKER_PREFIX + call.iecId],
+    assignee: assignee && { accountId: assignee },
+    duedate: dueDate,
+  };
+}
+
+/** The reply to a create holds no status. Failing to read it must not put the issue itself in doubt. */
+async function created(key: string, context: Jira): Promise<Partial<TicketState>> {
+  try {
+    return stateOf(await readTicket(key, context));
+  } catch (error) {
+    if (!(error instanceof Halt)) throw error;
+    const warnings = [`The issue exists, but its status could not be read: ${error.message}`];
+    return { ticketId: key, url: pageUrl(key, context.settings), status: 'unknown', warnings };
+  }
+}
+
+export const jiraConnector = defineProvider<JiraSettings>({
+  name: 'jira',
+  description: 'Creates, reads, comments on and closes issues in one Jira Cloud project.',
+  settings: {
+    project: { type: 'string', pattern: '^[A-Z][A-Z0-9_]{1,49}$', description: "The project's key" },
+    issueType: { ...NAME, default: 'Task', description: 'The type of new issues' },
+    siteUrl: { type: 'string', maxLength: 2048, description: 'For links, where baseUrl is not the site itself' },
+    priorities: {
+      type: 'object',
+      additionalProperties: false,
+      properties: { low: NAME, medium: NAME, high: NAME, urgent: NAME },
+      description: "Jira's name for each priority",
+    },
+    statuses: {
+      type: 'object',
+      additionalProperties: false,
+      properties: { done: NAME, cancelled: NAME },
+      description: 'The status to which each resolution leads',
+    },
+  },
+  requiredSettings: ['project'],
+  checkSettings: ({ siteUrl }) => (siteUrl === undefined ? [] : baseUrlIssues('siteUrl', siteUrl)),
+  credentialSchema: {
+    type: 'object',
+    required: ['username', 'password'],
+    properties: {
+      username: { type: 'string', description: "The account's e-mail address" },
+      password: { type: 'string', writeOnly: true, description: "The account's API token" },
+    },
+  },
+  authorize: ({ call }) => ({
+    headers: {
+      authorization: `Basic ${btoa(`${credentialText(call, 'username')}:${credentialText(call, 'password')}`)}`,
+    },
+  }),
+  classify,
+  operations: [
+    operation(CREATE_TICKET, {
+      accepts: {
+        title: { maxLength: 255 },
+        description: { maxLength: 30_000 },
+        priority: true,
+        labels: { items: { ...NAME, pattern: '^\\S+$' }, maxItems: 100 },
+        assignee: { minLength: 1, maxLength: 128, description: 'An Atlassian account id' },
+        dueDate: true,
+      },
+      refuse: reservedLabels,
+      recovery: BY_LOOK_UP,
+      async send(ticket, context) {
+        const reply = await context.api.act({ path: route('issue'), json: { fields: fieldsOf(ticket, context) } });
+        return created(reply.read(keyShape).key, context);
+      },
+      async lookUp(_ticket, context) {
+        const { api, call, settings } = context;
+        const jql = `project = "${settings.project}" AND labels = "${MARKER_PREFIX}${call.iecId}" ORDER BY created ASC`;
+        const reply = await api.prepare({ path: route('search', 'jql'), query: { jql, fields: 'key', maxResults: 1 } });
+        const [issue] = reply.read(z.object({ issues: z.array(keyShape) })).issues;
+        if (!issue) throw Halt.notSent("Jira's search does not show the issue, but it can trail writes by any time");
+        return created(issue.key, context);
+      },
+    }),
+    operation(GET_TICKET, { refuse: outsideProject, send: ({ ticketId }, context) => readTicket(ticketId, context) }),
+    operation(COMMENT_TICKET, {
+      refuse: outsideProject,
+      recovery: BY_LOOK_UP,
+      send: ({ ticketId, text }, context) => addComment(ticketId, text, context),
+      lookUp: ({ ticketId }, context) => findComment(ticketId, context),
+    }),
+    operation(CLOSE_TICKET, {
+      accepts: { resolution: true },
+      refuse: (parameters, settings) =>
+        parameters.resolution === 'cancelled' && !settings.statuses?.cancelled
+          ? [{ field: 'parameters.resolution', message: 'The binding names no status in statuses.cancelled' }]
+          : outsideProject(parameters, settings),
+      recovery: BY_LOOK_UP,
+      async send({ ticketId, resolution }, context) {
+        const ticket = await readTicket(ticketId, context);
+        if (isClosed(ticket)) return alreadyClosed(ticket);
+        const { id, to } = await closingTransition(ticketId, resolution, context);
+        await context.api.act({ path: route('issue', ticketId, 'transitions'), json: { transition: { id } } });
+        return stateAt(ticket.ticketId, to, context.settings);
+      },
+      lookUp: async ({ ticketId }, context) => ifClosed(await readTicket(ticketId, context)),
+    }),
+  ],
+});
