@@ -20,6 +20,7 @@ import { ConfigController } from './configuration/config.controller.js';
 import { CredentialsController } from './configuration/credentials.controller.js';
 import { ConsoleController } from './console/console.controller.js';
 import { FilesController } from './files/files.controller.js';
+import { McpImportController } from './imports/mcp-import.controller.js';
 import { OpenApiImportController } from './imports/openapi-import.controller.js';
 import { IntentsController } from './intents/intents.controller.js';
 import { KillSwitchesController } from './intents/kill-switches.controller.js';
@@ -51,6 +52,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     FilesController,
     IntentsController,
     KillSwitchesController,
+    McpImportController,
     OpenApiImportController,
     OrganizationsController,
     ...peopleControllers,

@@ -4,6 +4,7 @@ import { registerCredentialCommands, registerKeyCommands } from './commands/acce
 import { registerAgentCommands } from './commands/agent-group.js';
 import { registerAuditCommands } from './commands/audit-group.js';
 import { registerConfigCommands } from './commands/config-group.js';
+import { registerImportCommands } from './commands/import-group.js';
 import {
   registerApprovalCommands,
   registerIntentCommands,
@@ -55,6 +56,7 @@ program
 
 registerAuditCommands(program);
 registerConfigCommands(program);
+registerImportCommands(program);
 registerPolicyCommands(program);
 registerKeyCommands(program);
 registerCredentialCommands(program);

@@ -13,3 +13,5 @@ export { compileSchema } from './schema/validator.js';
 export * from './version.js';
 export * from './tool-name.js';
 export * from './tool-schema.js';
+export { FORMATS } from './schema/formats.js';
+export { compilePattern } from './schema/pattern.js';

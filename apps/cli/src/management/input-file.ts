@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { reasonOf } from '../failure.js';
 import { Refusal } from './outcome.js';
 
-const MAX_BYTES = 4 * 1024 * 1024;
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
@@ -29,11 +28,12 @@ export async function* streamInput(file: string): AsyncGenerator<Buffer> {
   }
 }
 
-export async function readInput(file: string): Promise<Buffer<ArrayBuffer>> {
+export async function readInput(file: string, maxMebibytes = 4): Promise<Buffer<ArrayBuffer>> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of streamInput(file)) {
-    if ((size += chunk.length) > MAX_BYTES) throw unreadable(file, 'it is larger than 4 MiB');
+    if ((size += chunk.length) > maxMebibytes * 2 ** 20)
+      throw unreadable(file, `it is larger than ${maxMebibytes} MiB`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

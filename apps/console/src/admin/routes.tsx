@@ -2,6 +2,7 @@ import {
   IconBolt,
   IconBox,
   IconFileCode,
+  IconFileImport,
   IconKey,
   IconPlayerPlay,
   IconPlugConnected,
@@ -35,6 +36,13 @@ export const adminPages: Page[] = [
     icon: IconPlugConnected,
     permission: 'read',
     load: () => import('./pages/bindings-page.js'),
+  },
+  {
+    path: 'import',
+    label: 'Import',
+    icon: IconFileImport,
+    permission: 'administer',
+    load: () => import('./imports/import-page.js'),
   },
   {
     path: 'credentials',

@@ -32,7 +32,7 @@ async function refusalOf(response: Response): Promise<ApiError> {
   return new ApiError(response.status, body.error ?? 'UNEXPECTED_ANSWER', message, body.issues);
 }
 
-/** A string body is sent as it is, anything else as JSON. Throws an `ApiError` unless the answer is a success. */
+/** A string or a file is sent as it is, anything else as JSON. Throws an `ApiError` unless the answer is a success. */
 export async function send(
   method: string,
   path: string,
@@ -47,7 +47,7 @@ export async function send(
       ...(method !== 'GET' && { 'x-csrf-token': credentials.csrfToken }),
       ...options.headers,
     },
-    body: body === undefined || typeof body === 'string' ? body : JSON.stringify(body),
+    body: body === undefined || typeof body === 'string' || body instanceof Blob ? body : JSON.stringify(body),
     signal: options.signal ? AbortSignal.any([options.signal, timeout]) : timeout,
   }).catch(() => {
     const doubt = method === 'GET' ? 'Check your connection.' : 'Check whether it took effect before you try again.';

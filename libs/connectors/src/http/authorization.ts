@@ -1,4 +1,4 @@
-import type { Call } from '../connector.js';
+import type { ProviderAccess } from '../connector.js';
 import { clientCredentialsToken, type GrantedToken, type Unsent } from '../oauth-token.js';
 import { secretsOf } from '../secrets.js';
 import type { HttpSettings } from './settings.js';
@@ -9,7 +9,10 @@ export interface Authorization {
   token?: GrantedToken;
 }
 
-export async function authorize(call: Call, settings: HttpSettings): Promise<Authorization | Unsent> {
+export async function authorize(
+  call: ProviderAccess,
+  settings: Pick<HttpSettings, 'auth' | 'timeoutMs'>,
+): Promise<Authorization | Unsent> {
   if (!settings.auth && !call.credential) return { kind: 'authorized', headers: {} };
   const auth = settings.auth ?? { type: 'bearer' };
   const { apiKey, username, password = '', clientId, clientSecret } = call.credential ?? {};

@@ -6,18 +6,12 @@ import { secretsOf } from '../secrets.js';
 import { answerFor } from '../status-mapping.js';
 import { authorize } from './authorization.js';
 import { lookUpAnswerFor } from './look-up.js';
+import { actionMessage, type Message } from './message.js';
 import { checkHttpSettings } from './settings-check.js';
 import { asHttpSettings, HTTP_CREDENTIAL_SCHEMA, HTTP_SETTINGS_SCHEMA, type HttpSettings } from './settings.js';
-import { fillUrl, placeholdersIn, UrlParameterError } from './url-template.js';
+import { fillUrl, ParameterError } from './url-template.js';
 
-const TARGET_SETTINGS = new Set(['url', 'method', 'query', 'headers', 'auth']);
-
-interface Message {
-  url: string;
-  method: string;
-  body?: string;
-  headers?: Record<string, string>;
-}
+const TARGET_SETTINGS = new Set(['url', 'method', 'query', 'placements', 'body', 'headers', 'auth']);
 
 export const httpConnector: Connector = {
   name: 'http',
@@ -43,9 +37,9 @@ async function send(call: Call): Promise<AttemptAnswer> {
   const settings = asHttpSettings(call.settings);
   let message: Message;
   try {
-    message = actionMessage(call, settings);
+    message = await actionMessage(call, settings);
   } catch (error) {
-    if (!(error instanceof UrlParameterError)) throw error;
+    if (!(error instanceof ParameterError)) throw error;
     return { kind: 'rejected', code: 'PARAMETER_REFUSED', message: `Parameter ${error.message}` };
   }
   const outcome = await exchange(call, settings, message);
@@ -61,25 +55,11 @@ async function lookUp(call: Call): Promise<LookUpAnswer> {
   const outcome = await exchange(call, settings, {
     url: fillUrl(url, { ...call.parameters, iecId }),
     method,
-    ...(method === 'POST' && { body: JSON.stringify({ iecId }) }),
+    ...(method === 'POST' && { body: { content: JSON.stringify({ iecId }), type: 'application/json' } }),
   });
   if (outcome.kind === 'rejected') return { kind: 'inconclusive', message: outcome.message };
   if (outcome.kind === 'not_sent') return { ...outcome, kind: 'inconclusive' };
   return lookUpAnswerFor(outcome, resultPath, secretsOf(call));
-}
-
-function actionMessage({ parameters, iecId }: Call, settings: HttpSettings): Message {
-  const { method, query = [], idempotencyHeader } = settings;
-  const hasBody = method !== 'GET' && method !== 'DELETE';
-  const placed = placeholdersIn(settings.url).filter((name) => !query.includes(name));
-  const remaining = Object.entries(parameters).filter(([name]) => !placed.includes(name));
-  const inQuery = ([name]: [string, unknown]) => !hasBody || query.includes(name);
-  return {
-    url: fillUrl(settings.url, { ...parameters, iecId }, remaining.filter(inQuery)),
-    method,
-    ...(hasBody && { body: JSON.stringify(Object.fromEntries(remaining.filter((entry) => !inQuery(entry)))) }),
-    ...(idempotencyHeader !== undefined && { headers: { [idempotencyHeader]: iecId } }),
-  };
 }
 
 async function exchange(call: Call, settings: HttpSettings, message: Message): Promise<EgressOutcome | Unsent> {
@@ -89,14 +69,20 @@ async function exchange(call: Call, settings: HttpSettings, message: Message): P
   const headers = Object.entries({
     accept: 'application/json',
     'user-agent': 'Intentgate',
-    ...(message.body !== undefined && { 'content-type': 'application/json' }),
+    ...(message.body && { 'content-type': message.body.type }),
     ...settings.headers,
     [settings.referenceHeader]: call.iecId,
     ...message.headers,
     ...authorization.headers,
   }).map(([name, value]) => [name.toLowerCase(), value] as const);
   const { timeoutMs, maxReplyBytes } = settings;
-  const request = { ...message, headers: Object.fromEntries(headers), timeoutMs, maxReplyBytes };
+  const request = {
+    ...message,
+    body: message.body?.content,
+    headers: Object.fromEntries(headers),
+    timeoutMs,
+    maxReplyBytes,
+  };
   const outcome = await call.egress.request(request);
 
   const { token } = authorization;

@@ -8,6 +8,9 @@ const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const HEADER_VALUE = /^[ -~]*$/;
 const TRANSPORT_HEADER = /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect|te|trailer)$/i;
 const SECRET_HEADER = /^((proxy-)?authorization|cookie|(x-)?api-?key)$/i;
+/** These would let an agent choose the host, path, method, identity or reading of a request, or forge our reference. */
+const STEERING_HEADER =
+  /^(forwarded|via|content-(type|encoding)|(x-)?(http-)?method(-override)?|x-(host|real-ip|rewrite-url)|(proxy|x-forwarded|x-original|x-intentgate)-.*)$/i;
 const AUTH_FIELDS: Record<HttpAuth['type'], { required?: string; optional: string[] }> = {
   bearer: { optional: [] },
   basic: { optional: [] },
@@ -21,7 +24,13 @@ export function checkHttpSettings(given: JsonObject, capability: CapabilityDefin
   const checked = validate(given);
   if (!checked.ok) return checked;
   const settings = asHttpSettings(checked.value);
-  const issues = [...urlIssues(settings, capability), ...headerIssues(settings), ...authIssues(settings.auth)];
+  const issues = [
+    ...urlIssues(settings, capability),
+    ...placementIssues(settings, capability),
+    ...bodyIssues(settings, capability),
+    ...headerIssues(settings),
+    ...authIssues(settings.auth),
+  ];
   return issues.length > 0 ? { ok: false, issues } : checked;
 }
 
@@ -65,22 +74,77 @@ function parameterSchema({ parameters: { properties } }: CapabilityDefinition, n
   return isJsonObject(schema) ? schema : {};
 }
 
-function* headerIssues({ headers = {}, referenceHeader, idempotencyHeader, auth }: HttpSettings): Iterable<Issue> {
+function* placementIssues(
+  { placements = {}, query = [] }: HttpSettings,
+  capability: CapabilityDefinition,
+): Iterable<Issue> {
+  const inQuery = new Set(query);
+  for (const [parameter, { in: place, name = parameter, style }] of Object.entries(placements)) {
+    const field = `placements.${parameter}`;
+    if (!parameterSchema(capability, parameter)) yield { field, message: `is not a parameter of ${capability.id}` };
+    else if (query.includes(parameter)) yield { field, message: 'is already listed under "query"' };
+    else if (place === 'query') {
+      if (inQuery.has(name)) yield { field, message: `another parameter is already "${name}" in the query` };
+      inQuery.add(name);
+    } else if (STEERING_HEADER.test(name.replaceAll('_', '-'))) {
+      yield { field, message: `${name} cannot be set by an agent` };
+    } else if (style === 'repeat' || style === 'spread' || style === 'brackets' || style === 'tab') {
+      yield { field: `${field}.style`, message: 'must be comma, space, pipe or json for a header' };
+    }
+  }
+}
+
+function* bodyIssues(
+  { body, method, headers = {}, placements = {}, query = [] }: HttpSettings,
+  capability: CapabilityDefinition,
+): Iterable<Issue> {
+  if (!body) return;
+  const { encoding, parameter, contentType, styles } = body;
+  const issue = (field: string, message: string) => ({ field: `body.${field}`, message });
+  const misplaced = `does not apply to the encoding ${encoding}`;
+  if (method === 'GET' && encoding !== 'none') yield issue('encoding', 'must be none, since a GET has no body');
+  if (styles && encoding !== 'form') yield issue('styles', misplaced);
+  if (contentType && (encoding === 'none' || encoding === 'multipart')) yield issue('contentType', misplaced);
+  if (!HEADER_VALUE.test(contentType ?? '')) yield issue('contentType', 'must be one line of ASCII text');
+  if (encoding === 'multipart' && Object.keys(headers).some((name) => name.toLowerCase() === 'content-type')) {
+    yield issue('encoding', 'multipart sets its own Content-Type; remove it from "headers"');
+  }
+  if (parameter === undefined) {
+    if (encoding === 'text' || encoding === 'file')
+      yield issue('parameter', `is required for the encoding ${encoding}`);
+    return;
+  }
+  const schema = parameterSchema(capability, parameter);
+  if (encoding === 'none') yield issue('parameter', misplaced);
+  else if (!schema) yield issue('parameter', `"${parameter}" is not a parameter of ${capability.id}`);
+  else if (encoding === 'file' && schema.format !== 'file-id') yield issue('parameter', 'must have the format file-id');
+  else if (Object.hasOwn(placements, parameter) || query.includes(parameter)) {
+    yield issue('parameter', `"${parameter}" already goes into the query or a header`);
+  }
+}
+
+function* headerIssues(settings: HttpSettings): Iterable<Issue> {
+  const { headers = {}, placements = {}, referenceHeader, idempotencyHeader, auth } = settings;
+  // Some servers read "_" in a header's name as "-".
+  const folded = (name: string) => name.toLowerCase().replaceAll('_', '-');
   const uses: [field: string, name: string | undefined][] = [
     ['referenceHeader', referenceHeader],
     ['idempotencyHeader', idempotencyHeader],
     ['auth.name', auth?.type === 'header' ? auth.name : undefined],
     ...Object.keys(headers).map((name): [string, string] => [`headers.${name}`, name]),
+    ...Object.entries(placements)
+      .filter(([, placement]) => placement.in === 'header')
+      .map(([parameter, { name }]): [string, string] => [`placements.${parameter}`, name ?? parameter]),
   ];
   const setBy = new Map<string, string>();
   for (const [field, name] of uses) {
     if (name === undefined) continue;
-    const earlier = setBy.get(name.toLowerCase());
-    setBy.set(name.toLowerCase(), field);
+    const earlier = setBy.get(folded(name));
+    setBy.set(folded(name), field);
     if (!HEADER_NAME.test(name)) yield { field, message: `"${name}" is not a valid header name` };
     else if (TRANSPORT_HEADER.test(name)) yield { field, message: `${name} is set by the HTTP client` };
     else if (earlier) yield { field, message: `${name} is already set by ${earlier}` };
-    else if (SECRET_HEADER.test(name) && field !== 'auth.name') {
+    else if (SECRET_HEADER.test(folded(name)) && field !== 'auth.name') {
       yield { field, message: `${name} carries a secret; store a credential and use "auth" instead` };
     }
   }
@@ -89,7 +153,7 @@ function* headerIssues({ headers = {}, referenceHeader, idempotencyHeader, auth 
   }
 }
 
-function* authIssues(auth: HttpAuth | undefined): Iterable<Issue> {
+export function* authIssues(auth: HttpAuth | undefined): Iterable<Issue> {
   if (!auth) return;
   const { required, optional } = AUTH_FIELDS[auth.type];
   for (const name of Object.keys(auth)) {

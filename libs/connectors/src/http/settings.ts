@@ -6,10 +6,24 @@ export type HttpAuth =
   | { type: 'header'; name: string; prefix?: string }
   | { type: 'oauth2'; tokenUrl: string; scope?: string; audience?: string; clientAuthentication?: 'basic' | 'body' };
 
+const STYLES = ['repeat', 'comma', 'space', 'pipe', 'tab', 'spread', 'brackets', 'json'] as const;
+const ENCODINGS = ['json', 'form', 'multipart', 'text', 'file', 'none'] as const;
+
+export type Style = (typeof STYLES)[number];
+export type Placement = { in: 'query' | 'header'; name?: string; style?: Style };
+export type BodySettings = {
+  encoding: (typeof ENCODINGS)[number];
+  parameter?: string;
+  contentType?: string;
+  styles?: Record<string, Style>;
+};
+
 export type HttpSettings = {
   url: string;
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   query?: string[];
+  placements?: Record<string, Placement>;
+  body?: BodySettings;
   headers?: Record<string, string>;
   timeoutMs: number;
   maxReplyBytes: number;
@@ -43,6 +57,32 @@ export const HTTP_SETTINGS_SCHEMA: JsonObject = {
     url: text('The endpoint; its path and query may hold {parameter} placeholders'),
     method: { ...choice(['GET', 'POST', 'PUT', 'PATCH', 'DELETE'], 'The HTTP method'), default: 'POST' },
     query: { type: 'array', maxItems: 100, items: text('A parameter that goes into the query instead of the body') },
+    placements: {
+      type: 'object',
+      description: 'By parameter: its place in the query or the headers',
+      maxProperties: 500,
+      additionalProperties: {
+        type: 'object',
+        additionalProperties: false,
+        required: ['in'],
+        properties: {
+          in: choice(['query', 'header'], 'Where the parameter goes'),
+          name: text("Its name there; by default, the parameter's"),
+          style: choice([...STYLES], 'How a list or an object is written'),
+        },
+      },
+    },
+    body: {
+      type: 'object',
+      additionalProperties: false,
+      required: ['encoding'],
+      properties: {
+        encoding: choice([...ENCODINGS], 'How the body is written'),
+        parameter: text('The one parameter that is the whole body'),
+        contentType: text('The media type, where it is not the usual one of the encoding'),
+        styles: { type: 'object', additionalProperties: choice([...STYLES], 'form: how this field is written') },
+      },
+    },
     headers: {
       type: 'object',
       maxProperties: 50,

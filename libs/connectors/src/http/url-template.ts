@@ -1,11 +1,11 @@
-import type { Json, JsonObject } from '#json';
+import type { JsonObject } from '#json';
 
 const PLACEHOLDER = /\{([^{}]+)\}/g;
 const TEMPLATE = /^(https?:\/\/[^/?]+)([^?]*)(?:\?(.*))?$/i;
 const DOT_SEGMENT = /^(\.|%2e){1,2}$/i;
 
-/** Parameters that cannot be put into a URL without changing what it points at. */
-export class UrlParameterError extends Error {}
+/** Parameters that cannot be put into a request without changing what it means. */
+export class ParameterError extends Error {}
 
 export function placeholdersIn(template: string): string[] {
   return [...template.matchAll(PLACEHOLDER)].map(([, name = '']) => name);
@@ -21,18 +21,16 @@ export function templateMistake(template: string): string | undefined {
   return URL.canParse(origin) ? undefined : 'has an invalid host or port';
 }
 
-export function fillUrl(template: string, values: JsonObject, extraQuery: [string, Json][] = []): string {
+export function fillUrl(template: string, values: JsonObject, extraQuery: [string, string][] = []): string {
   const [, origin = '', path = '', query = ''] = TEMPLATE.exec(template) ?? [];
   const segments = path.split('/').map((segment) => fillSegment(segment, values));
   const ownQuery = query.replace(PLACEHOLDER, (_match, name: string) => encodeURIComponent(scalar(values, name)));
 
   const ownNames = new URLSearchParams(ownQuery);
-  const pairs = extraQuery.flatMap(([name, value]) => {
+  const pairs = extraQuery.map(([name, text]) => {
     // Most servers take the last value, which would let an agent override what the binding fixed.
-    if (ownNames.has(name)) throw new UrlParameterError(`"${name}" is already set by the binding's URL`);
-    const items = (Array.isArray(value) ? value : [value]).filter((item) => item !== null);
-    const texts = items.map((item) => (typeof item === 'string' ? item : JSON.stringify(item)));
-    return texts.map((text) => `${encodeURIComponent(name)}=${encodeURIComponent(text)}`);
+    if (ownNames.has(name)) throw new ParameterError(`"${name}" is already set by the binding's URL`);
+    return `${encodeURIComponent(name)}=${encodeURIComponent(text)}`;
   });
   const search = [ownQuery, ...pairs].filter(Boolean).join('&');
   return origin + segments.join('/') + (search && `?${search}`);
@@ -40,7 +38,7 @@ export function fillUrl(template: string, values: JsonObject, extraQuery: [strin
 
 function fillSegment(segment: string, values: JsonObject): string {
   const refuse = (name: string) =>
-    new UrlParameterError(`"${name}" goes into the URL's path, so it cannot be empty or have "." or ".." as a segment`);
+    new ParameterError(`"${name}" goes into the URL's path, so it cannot be empty or have "." or ".." as a segment`);
   const filled = segment.replace(PLACEHOLDER, (_match, name: string) => {
     const text = scalar(values, name);
     // Slashes are encoded, but some servers decode them before they resolve dots.
@@ -54,5 +52,5 @@ function fillSegment(segment: string, values: JsonObject): string {
 function scalar(values: JsonObject, name: string): string {
   const value = values[name];
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return String(value);
-  throw new UrlParameterError(`"${name}" goes into the URL, so it must be a string, a number or a boolean`);
+  throw new ParameterError(`"${name}" goes into the URL, so it must be a string, a number or a boolean`);
 }

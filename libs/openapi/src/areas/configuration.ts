@@ -34,13 +34,19 @@ const guarded = {
   errors: { 412: 'CONFIG_CHANGED' },
 };
 
-const importResult = s.model('ImportResult', {
+const IMPORTED = {
   domain: s.text,
   imported: s.list(
     s.object({ source: s.text, tags: s.texts, capability: s.anyObject, binding: s.anyObject, notes: s.texts }),
   ),
   skipped: s.list(s.object({ source: s.text, reason: s.text })),
   notes: s.texts,
+};
+const importResult = s.model('ImportResult', IMPORTED);
+const mcpImportResult = s.model('McpImportResult', {
+  ...IMPORTED,
+  version: s.noted(s.integer, 'Of the configuration that the tools were compared with'),
+  held: s.list(s.object({ capability: s.text, tool: s.text, reason: s.choice('changed', 'missing'), changes })),
 });
 
 const pastVerdict = s.model('BacktestVerdict', {
@@ -104,6 +110,14 @@ export const configuration: Area = {
       body: { ...json(s.anyObject), ...plain('application/yaml') },
       answers: ok(importResult),
       errors: { 422: 'IMPORT_TOO_LARGE', 429: 'RATE_LIMITED' },
+    },
+    'POST /imports/mcp': {
+      id: 'importMcp',
+      summary: "Turn an MCP server's tools into capabilities and bindings",
+      description: "Saves nothing. Without a credential, it presents the one that this URL's bindings use.",
+      body: json(s.object({ url: s.url, 'domain?': s.text, 'credential?': s.text, 'auth?': s.anyObject })),
+      answers: ok(mcpImportResult),
+      errors: { 429: 'RATE_LIMITED', 502: 'UPSTREAM_FAILED' },
     },
     'PUT /config': {
       id: 'applyConfiguration',

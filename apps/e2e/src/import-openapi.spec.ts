@@ -1,0 +1,129 @@
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { freePort, readSpecification, startProcess, startReceiver } from '#testing';
+import { call, checkout, runProduct, startInstance } from './support/index.ts';
+
+const pandadoc = readSpecification('pandadoc.openapi.json');
+const docusign = readSpecification('docusign-v2.swagger.json');
+const given = (specification) => (specification ? it : it.skip);
+const agents = [{ name: 'bot', scopes: ['*'] }];
+const SHOP = `
+openapi: 3.1.0
+info: { title: Shop }
+servers: [{ url: 'https://shop.example.com' }]
+paths:
+  /orders/{id}:
+    head: {}
+    put:
+      operationId: updateOrder
+      parameters:
+        - { in: path, name: id, schema: { type: string } }
+        - { in: query, name: id, explode: false, schema: { type: array, items: { type: integer } } }
+        - { in: query, name: limit, schema: { type: integer, default: 10 } }
+        - { in: header, name: X-Note, schema: { type: string } }
+      requestBody:
+        content:
+          application/json: { schema: { type: object, properties: { id: { type: string } } } }
+`;
+
+let instance, folder;
+beforeAll(async () => {
+  folder = await mkdtemp(join(tmpdir(), 'intentgate-import-'));
+  instance = await startInstance();
+});
+afterAll(() => Promise.all([instance?.stop(), rm(folder, { recursive: true })]));
+
+async function saved(name, content) {
+  await writeFile(join(folder, name), content);
+  return join(folder, name);
+}
+
+async function cli(file, ...flags) {
+  const run = runProduct(['import', 'openapi', file, ...flags], {});
+  return { code: await run.exited, stdout: run.stdout(), stderr: run.stderr() };
+}
+
+function expectMostUsable({ code, stderr }, atLeast) {
+  const [usable, all] = /Imported (\d+) of ([\d,]+)/
+    .exec(stderr)
+    .slice(1)
+    .map((count) => Number(count.replace(',', '')));
+  expect(code).toBe(0);
+  expect(all).toBeGreaterThanOrEqual(atLeast);
+  expect(usable / all).toBeGreaterThanOrEqual(0.98);
+}
+
+it("imports GitHub's specification, and says that it is too large to apply whole", async () => {
+  const file = join(checkout, 'node_modules/@octokit/openapi/generated/api.github.com.json');
+  const run = await cli(file, '--out', join(folder, 'github.yaml'));
+  expectMostUsable(run, 1000);
+  expect(run.stderr).toContain('at most 1 MiB; take less with --tag');
+}, 300_000);
+
+given(docusign)(
+  "imports DocuSign's specification",
+  async () => {
+    expectMostUsable(await cli(await saved('docusign.json', docusign), '--out', join(folder, 'docusign.yaml')), 314);
+  },
+  300_000,
+);
+
+given(pandadoc)(
+  "imports PandaDoc's specification, and its calls pass a validating mock",
+  async () => {
+    const [file, port, out] = [await saved('pandadoc.json', pandadoc), await freePort(), join(folder, 'pandadoc.yaml')];
+    const url = `http://127.0.0.1:${port}`;
+    const program = join(checkout, 'node_modules/@stoplight/prism-cli/dist/index.js');
+    const prism = startProcess(
+      process.execPath,
+      [program, 'mock', file, '-h', '127.0.0.1', '-p', `${port}`, '--multiprocess=false'],
+      {
+        env: { ...process.env, SCARF_ANALYTICS: 'false', DO_NOT_TRACK: '1' },
+      },
+    );
+    try {
+      expectMostUsable(await cli(file, '--base-url', url, '--out', out), 127);
+      const org = await instance.organization(`agents: ${JSON.stringify(agents)}\n${await readFile(out, 'utf8')}`);
+      await org.manage('PUT', '/credentials/pandadoc', { apiKey: 'API-Key not-a-real-key' });
+      const bot = await org.agent('bot');
+      await prism.until(() => prism.output().includes('Prism is listening'));
+      const wrong = await call(
+        'POST',
+        `${url}/public/v1/documents/folders`,
+        { name: 5 },
+        { headers: { authorization: 'x' } },
+      );
+      expect([400, 422]).toContain(wrong.status);
+
+      const created = await bot.submit('pandadoc.create.document-folder', { name: 'Offers' });
+      expect(created.body).toMatchObject({ state: 'SUCCEEDED', result: { uuid: expect.any(String) } });
+      const listed = await bot.submit('pandadoc.list.documents', { count: 5, q: 'a & b' });
+      expect(listed.body).toMatchObject({ state: 'SUCCEEDED' });
+    } finally {
+      await prism.stop();
+    }
+  },
+  300_000,
+);
+
+it('imports through the API, and sends each of three values named "id" to its place', async () => {
+  const [org, receiver] = [await instance.organization(), await startReceiver()];
+  try {
+    const { body } = await org.manage('POST', `/imports/openapi?baseUrl=${receiver.url}`, SHOP + '#'.repeat(2 ** 21));
+    expect(body.skipped).toEqual([{ source: 'HEAD /orders/{id}', reason: expect.stringContaining('HEAD') }]);
+    await org.configure({ agents, capabilities: [body.imported[0].capability], bindings: [body.imported[0].binding] });
+    const bot = await org.agent('bot');
+    await bot.submit('shop.update.order', { id: 'a/b', query_id: [1, 2], 'X-Note': 'hi', body: { id: 'c' } });
+    const broken = await bot.submit('shop.update.order', { id: 'a', 'X-Note': 'hi\r\nHost: elsewhere' });
+    expect(broken.status).toBe(422);
+    expect(receiver.requests).toMatchObject([
+      { method: 'PUT', url: '/orders/a%2Fb?id=1%2C2', headers: { 'x-note': 'hi' }, json: { id: 'c' } },
+    ]);
+  } finally {
+    await receiver.close();
+  }
+  const refused = await org.manage('POST', '/imports/openapi?tag=a&tag=b', SHOP);
+  expect(refused).toMatchObject({ status: 400, body: { issues: [{ field: 'tag' }, { field: 'tag' }] } });
+  expect((await call('POST', `${instance.manageUrl}/manage/v1/imports/openapi`, SHOP)).status).toBe(401);
+});

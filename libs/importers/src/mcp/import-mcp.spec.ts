@@ -1,0 +1,45 @@
+import { configurationOf, importMcp } from '../index.js';
+
+const connectors = new Map([
+  ['mcp', { name: 'mcp', supports: () => true, checkSettings: (value) => ({ ok: true, value }), target: (all) => all }],
+]);
+const listed = (name, rest = {}, pin = 'first') => ({ tool: { name, inputSchema: { type: 'object' }, ...rest }, pin });
+const run = (listing, current = {}, url = 'https://mcp.shop.example/mcp') =>
+  importMcp(listing, { server: { url }, current }, connectors);
+
+it('takes both dialects, and gives the reason for each tool that it cannot take', async () => {
+  const pair = (schema) => ({ type: 'object', properties: { pair: { type: 'array', ...schema } } });
+  const { imported, skipped } = await run([
+    listed('createOrder', {
+      inputSchema: { $schema: 'http://json-schema.org/draft-07/schema#', ...pair({ items: [{}] }) },
+    }),
+    listed('get_order', { inputSchema: pair({ prefixItems: [{}] }), outputSchema: { type: 'nonsense' } }),
+    listed('bare', { inputSchema: null }),
+    listed('remote', { inputSchema: { $ref: 'elsewhere.json' } }),
+    listed(7),
+  ]);
+  expect(imported.map(({ capability }) => capability.id)).toEqual(['shop.create.order', 'shop.call.get-order']);
+  expect(skipped).toEqual([
+    { source: 'bare', reason: 'It has no inputSchema' },
+    { source: 'remote', reason: expect.stringContaining('$ref') },
+    { source: 'Tool 5', reason: 'It has no name' },
+  ]);
+});
+
+it('turns hints into notes, and into nothing else', async () => {
+  const { imported } = await run([listed('wipe', { annotations: { readOnlyHint: true, openWorldHint: false } })]);
+  expect(imported[0].capability).toEqual((await run([listed('wipe')])).imported[0].capability);
+  expect(imported[0].notes).toEqual([expect.stringContaining('readOnly'), expect.stringContaining('internal')]);
+});
+
+it("reports what is held, keeps the admin's edits, and takes no id from another server", async () => {
+  const current = configurationOf((await run([listed('a'), listed('b')])).imported);
+  current.capabilities[0].riskMetadata = { reversibility: 0.7, visibility: 'internal' };
+  const { held, imported } = await run([listed('a', { description: 'New' }, 'second')], current);
+  expect(held).toMatchObject([
+    { tool: 'a', reason: 'changed', changes: [{ after: 'New' }, { before: 'first', after: 'second' }] },
+    { tool: 'b', reason: 'missing' },
+  ]);
+  expect(imported[0].capability.riskMetadata.reversibility).toBe(0.7);
+  expect((await run([listed('a')], current, 'https://shop.test/')).skipped[0].reason).toMatch(/another domain/);
+});

@@ -1,0 +1,149 @@
+import { setImmediate } from 'node:timers/promises';
+import { splitCapabilityId } from '#catalog';
+import { diffConfigurations, type CompileOptions, type ConfigurationChange } from '#configuration';
+import type { JsonObject } from '#json';
+import { assertUsable, Unimportable, type ImportedEntry, type ImportResult } from '../import-result.js';
+import { capabilityIds, domainFrom } from '../naming.js';
+import { sectionOf, toolsBoundAt, type BoundTool } from './bound-tools.js';
+import { CAUTIOUS_RISK, describedBy, resultSchema, suggestionsFor } from './tool-capability.js';
+
+export interface ListedTool {
+  tool: JsonObject;
+  pin: string;
+}
+
+export interface McpOptions {
+  /** The settings that new bindings share. */
+  server: JsonObject & { url: string };
+  credential?: string;
+  domain?: string;
+  /** The configuration in force. */
+  current: JsonObject;
+}
+
+/** A bound tool that the connector refuses to call. */
+export interface HeldTool {
+  capability: string;
+  tool: string;
+  reason: 'changed' | 'missing';
+  /** What accepting would change. */
+  changes: ConfigurationChange[];
+}
+
+export interface McpImportResult extends ImportResult {
+  held: HeldTool[];
+}
+
+/** Takes a complete listing. Proposes additions and replacements, and never a removal. */
+export async function importMcp(
+  listing: ListedTool[],
+  options: McpOptions,
+  connectors: CompileOptions['connectors'],
+): Promise<McpImportResult> {
+  const { server, current } = options;
+  const bound = toolsBoundAt(current, server.url);
+  const domain = options.domain ?? defaultDomain(server.url, bound);
+  const names = listing.map(({ tool: { name } }) => (typeof name === 'string' ? name : ''));
+  const nameables = names.map((name) => ({ key: name, name, fallbackAction: 'call', readOnly: false }));
+  const ids = capabilityIds(domain, nameables);
+  const taken = new Set([
+    ...sectionOf(current, 'capabilities').map(({ id }) => id),
+    ...sectionOf(current, 'bindings').map(({ capability }) => capability),
+  ]);
+
+  const result: McpImportResult = { domain, imported: [], skipped: [], notes: [], held: [] };
+  for (const [index, listed] of listing.entries()) {
+    const name = names[index] ?? '';
+    const id = ids.get(name) ?? '';
+    const uses = bound.filter(({ tool }) => tool === name);
+    for (const use of uses.length > 0 ? uses : [undefined]) {
+      try {
+        if (name === '') throw new Unimportable('It has no name');
+        if (names.indexOf(name) !== names.lastIndexOf(name)) throw new Unimportable('Another tool has the same name');
+        if (!use && taken.has(id))
+          throw new Unimportable(`${id} already stands for something else; choose another domain`);
+        const entry = use ? renewedEntry(use, listed) : newEntry(id, name, listed, options);
+        result.imported.push(usable(entry, connectors));
+      } catch (error) {
+        if (!(error instanceof Unimportable)) throw error;
+        result.skipped.push({ source: name || `Tool ${index + 1}`, reason: error.message });
+      }
+    }
+    // Compiling thousands of schemas in one go would stall every other request.
+    await setImmediate();
+  }
+  return { ...result, held: bound.flatMap((use) => holdOn(use, listing, result.imported) ?? []) };
+}
+
+/** From the address, which the admin chose: a server that could name its domain could step into others' scopes. */
+function defaultDomain(url: string, bound: BoundTool[]): string {
+  const earlier = bound.find(({ capability }) => capability);
+  if (earlier) return splitCapabilityId(earlier.id).domain;
+  const labels = new URL(url).hostname.split('.');
+  const named = labels.find((label) => /^[a-z]/.test(label) && !['mcp', 'www', 'api', 'localhost'].includes(label));
+  return named ? domainFrom(named) : 'mcp';
+}
+
+function newEntry(id: string, name: string, { tool, pin }: ListedTool, options: McpOptions): ImportedEntry {
+  const { server, credential } = options;
+  return {
+    source: name,
+    tags: [],
+    capability: { id, version: '1.0.0', ...describedBy(name, tool), riskMetadata: CAUTIOUS_RISK },
+    binding: {
+      capability: id,
+      connector: 'mcp',
+      settings: { ...server, tool: name, pin },
+      ...(credential !== undefined && { credential }),
+    },
+    notes: suggestionsFor(tool),
+  };
+}
+
+/** Keeps what the admin has decided since: the id, the risk, the binding's other settings. */
+function renewedEntry(use: BoundTool, { tool, pin }: ListedTool): ImportedEntry {
+  const { id, tool: source, capability, binding, settings } = use;
+  if (!capability) throw new Unimportable(`It is bound by hand to ${id}; its pin is now ${pin}`);
+  if (settings.pin === pin) return { source, tags: [], capability, binding, notes: [] };
+  return {
+    source,
+    tags: ['held'],
+    capability: { ...capability, ...describedBy(source, tool) },
+    binding: { ...binding, settings: { ...settings, pin } },
+    notes: ['Changed at the server: check that its risk settings and rules still fit', ...suggestionsFor(tool)],
+  };
+}
+
+/** An output schema only documents, so a tool is not lost over it. */
+function usable(entry: ImportedEntry, connectors: CompileOptions['connectors']): ImportedEntry {
+  try {
+    assertUsable(entry, connectors);
+    return entry;
+  } catch (error) {
+    if (!(error instanceof Unimportable)) throw error;
+    const capability = { ...entry.capability, returns: resultSchema() };
+    const plainer = {
+      ...entry,
+      capability,
+      notes: [...entry.notes, 'Its outputSchema is not usable, and is left out'],
+    };
+    assertUsable(plainer, connectors);
+    return plainer;
+  }
+}
+
+function holdOn(use: BoundTool, listing: ListedTool[], imported: ImportedEntry[]): HeldTool | undefined {
+  const { id, tool, capability, binding, settings } = use;
+  const pins = listing.filter((listed) => listed.tool.name === tool).map(({ pin }) => pin);
+  if (pins.length === 0) return { capability: id, tool, reason: 'missing', changes: [] };
+  if (pins.every((pin) => pin === settings.pin)) return undefined;
+  const entry = imported.find((one) => one.binding.capability === id);
+  const changes =
+    entry && capability
+      ? diffConfigurations(
+          { capabilities: [capability], bindings: [binding] },
+          { capabilities: [entry.capability], bindings: [entry.binding] },
+        )
+      : [];
+  return { capability: id, tool, reason: 'changed', changes };
+}

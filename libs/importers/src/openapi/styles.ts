@@ -1,0 +1,19 @@
+import type { JsonObject } from '#json';
+import { textOf } from './specification.js';
+
+const SWAGGER_STYLES = new Map(Object.entries({ csv: 'comma', ssv: 'space', tsv: 'tab', pipes: 'pipe' }));
+const DELIMITED = new Map(Object.entries({ form: 'comma', spaceDelimited: 'space', pipeDelimited: 'pipe' }));
+
+export const isOfType = (schema: JsonObject, type: string) => [schema.type].flat().includes(type);
+
+/** The `http` connector's name for how a query parameter or form field is written; undefined for its default. */
+export function styleOf(parameter: JsonObject, schema: JsonObject, isSwagger: boolean): string | undefined {
+  if (parameter.content) return 'json';
+  const isObject = isOfType(schema, 'object') || schema.properties !== undefined;
+  if (!isObject && !isOfType(schema, 'array') && !schema.anyOf) return undefined;
+  if (isSwagger) return SWAGGER_STYLES.get(textOf(parameter.collectionFormat) || 'csv');
+  const style = textOf(parameter.style) || 'form';
+  if (style === 'deepObject') return 'brackets';
+  if (parameter.explode ?? style === 'form') return isObject ? 'spread' : undefined;
+  return DELIMITED.get(style);
+}
