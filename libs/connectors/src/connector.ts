@@ -77,6 +77,9 @@ export interface Call {
   callbackUrl?: string;
 }
 
+/** What it takes to reach a provider, with or without an intent. */
+export type ProviderAccess = Pick<Call, 'organizationId' | 'credential' | 'egress'>;
+
 export interface Connector {
   name: string;
   description: string;

@@ -8,6 +8,8 @@ export type {
   SandboxRecords,
   StoredFile,
 } from './connector.js';
+export { checkMcpServer, type McpServerSettings } from './mcp/settings.js';
+export { listMcpTools, type McpListing } from './mcp/tools.js';
 export { CONNECTORS } from './registry.js';
 export { redactSecrets } from './secrets.js';
 export type {
@@ -20,3 +22,4 @@ export type {
   StatusReading,
 } from './signing/index.js';
 export { SigningDesk, type SigningView } from './sandbox/signing-desk.js';
+export { findAsset, findNetwork, sameAddress, toAtomic } from './x402/networks.js';

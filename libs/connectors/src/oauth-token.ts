@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { AttemptAnswer } from '#intents';
 import { isJsonObject } from '#json';
-import type { Call } from './connector.js';
+import type { ProviderAccess } from './connector.js';
 import { replyJson } from './reply-content.js';
 import { formEncoded, secretsOf } from './secrets.js';
 import { answerFor, isSuccess } from './status-mapping.js';
@@ -40,7 +40,10 @@ const tokens = new Map<string, Token>();
 const fetches = new Map<string, Promise<Token | Unsent>>();
 
 /** The OAuth 2 client-credentials grant. Calls that need the same token at once share one fetch. */
-export async function clientCredentialsToken(call: Call, request: TokenRequest): Promise<GrantedToken | Unsent> {
+export async function clientCredentialsToken(
+  call: ProviderAccess,
+  request: TokenRequest,
+): Promise<GrantedToken | Unsent> {
   const key = createHash('sha256')
     .update(JSON.stringify([call.organizationId, request]))
     .digest('base64');
@@ -54,7 +57,7 @@ export async function clientCredentialsToken(call: Call, request: TokenRequest):
   return { ...token, cached: token === held, drop };
 }
 
-async function renew(key: string, call: Call, request: TokenRequest): Promise<Token | Unsent> {
+async function renew(key: string, call: ProviderAccess, request: TokenRequest): Promise<Token | Unsent> {
   const running = fetches.get(key);
   if (running) return running;
   const started = fetchToken(call, request).finally(() => fetches.delete(key));
@@ -67,7 +70,7 @@ async function renew(key: string, call: Call, request: TokenRequest): Promise<To
   return token;
 }
 
-async function fetchToken(call: Call, request: TokenRequest): Promise<Token | Unsent> {
+async function fetchToken(call: ProviderAccess, request: TokenRequest): Promise<Token | Unsent> {
   const askedAtMs = Date.now();
   const { tokenUrl: url, timeoutMs } = request;
   const outcome = await call.egress.request({ url, method: 'POST', timeoutMs, ...grantMessage(request) });

@@ -1,5 +1,5 @@
 import { isJsonObject, type Json, type JsonObject } from '#json';
-import type { Call } from './connector.js';
+import type { ProviderAccess } from './connector.js';
 
 const REDACTED = '[redacted]';
 // Anything shorter turns up inside ordinary words and ids, so it is redacted only where it stands alone.
@@ -63,10 +63,10 @@ export class Secrets {
   }
 }
 
-const secretsByCall = new WeakMap<Call, Secrets>();
+const secretsByCall = new WeakMap<ProviderAccess, Secrets>();
 
 /** What must not appear in this call's answer. A connector adds any token that it fetches. */
-export function secretsOf(call: Call): Secrets {
+export function secretsOf(call: ProviderAccess): Secrets {
   const secrets = secretsByCall.get(call) ?? new Secrets(call.credential);
   secretsByCall.set(call, secrets);
   return secrets;

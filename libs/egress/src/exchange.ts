@@ -17,16 +17,18 @@ export class Exchange implements Dispatcher.DispatchHandler {
   private head: { status: number; headers: ReplyHeaders } | undefined;
   private readonly chunks: Buffer[] = [];
   private roomBytes: number;
+  private readonly endsWith: EgressRequest['endsWith'];
   private settled = false;
   private readonly deadline: NodeJS.Timeout;
 
   constructor(
     private readonly host: string,
-    { timeoutMs, maxReplyBytes = DEFAULT_MAX_REPLY_BYTES }: EgressRequest,
+    { timeoutMs, maxReplyBytes = DEFAULT_MAX_REPLY_BYTES, endsWith }: EgressRequest,
     private readonly maySend: () => boolean,
     private readonly resolve: (outcome: EgressOutcome) => void,
   ) {
     this.roomBytes = maxReplyBytes;
+    this.endsWith = endsWith;
     this.deadline = setTimeout(() => {
       this.fail(`timed out after ${timeoutMs} ms`);
       this.writer?.abort(new Error('Timed out'));
@@ -55,6 +57,10 @@ export class Exchange implements Dispatcher.DispatchHandler {
     if (chunk.length <= this.roomBytes) {
       this.chunks.push(chunk);
       this.roomBytes -= chunk.length;
+      if (this.head && this.endsWith?.(chunk, this.head.headers)) {
+        this.reply(false);
+        controller.abort(new Error('Reply complete'));
+      }
       return;
     }
     this.chunks.push(chunk.subarray(0, this.roomBytes));

@@ -30,6 +30,10 @@ type ListedEntry = ExportedEntry & { place: number; chainId: string; erasure: st
 export class AuditTrail {
   constructor(private readonly database: Database) {}
 
+  recordMcpImport(author: Author, facts: JsonObject): Promise<void> {
+    return this.database.transaction((transaction) => auditAction(transaction, author, { type: 'mcp.listed', facts }));
+  }
+
   recordExport(author: Author, facts: JsonObject): Promise<void> {
     return this.database.transaction((transaction) =>
       auditAction(transaction, author, { type: 'audit.exported', facts }),

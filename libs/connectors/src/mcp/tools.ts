@@ -1,0 +1,53 @@
+import { digestOf, isJsonObject, type Json, type JsonObject } from '#json';
+import type { ProviderAccess } from '../connector.js';
+import { Halt } from '../kit/halt.js';
+import { secretsOf } from '../secrets.js';
+import { inSession, type Session } from './session.js';
+import type { McpServerSettings } from './settings.js';
+
+const MAX_PAGES = 100;
+const MAX_TOOLS = 5000;
+const MAX_LISTING_LENGTH = 16 * 1024 * 1024;
+const MAX_MESSAGE_LENGTH = 600;
+
+export type McpListing = { ok: true; tools: { tool: JsonObject; pin: string }[] } | { ok: false; message: string };
+
+/** Hints are left out: nothing relies on them. */
+export function pinOf({ name, description, inputSchema, outputSchema }: JsonObject): string {
+  return `sha256:${digestOf({ name, description, inputSchema, outputSchema })}`;
+}
+
+/** Every page or a failure, since a tool missing from part of a list is not a tool removed. */
+export async function readTools(session: Session): Promise<JsonObject[]> {
+  let tools: Json[] = [];
+  let length = 0;
+  const cursors = new Set<string>();
+  let cursor: string | undefined;
+  for (let page = 1; page <= MAX_PAGES; page++) {
+    const { tools: listed, nextCursor } = await session.toolsPage(cursor);
+    if (!Array.isArray(listed)) throw Halt.notSent(`Page ${page} of the tool list has no "tools"`);
+    tools = tools.concat(listed);
+    length += JSON.stringify(listed).length;
+    if (tools.length > MAX_TOOLS || length > MAX_LISTING_LENGTH) {
+      throw Halt.notSent(`The tool list is longer than ${MAX_TOOLS} tools or 16 MiB`);
+    }
+    if (nextCursor === undefined || nextCursor === null || nextCursor === '') return tools.filter(isJsonObject);
+    if (typeof nextCursor !== 'string') throw Halt.notSent(`The cursor on page ${page} of the tool list is not text`);
+    if (cursors.has(nextCursor)) throw Halt.notSent(`The tool list repeats a cursor on page ${page}`);
+    cursors.add(nextCursor);
+    cursor = nextCursor;
+  }
+  throw Halt.notSent(`The tool list has more than ${MAX_PAGES} pages`);
+}
+
+/** For the import. Whatever the server echoes of the credential is redacted. */
+export async function listMcpTools(access: ProviderAccess, settings: McpServerSettings): Promise<McpListing> {
+  const secrets = secretsOf(access);
+  try {
+    const tools = await inSession(access, settings, readTools);
+    return { ok: true, tools: tools.map((tool) => ({ tool: secrets.redact(tool) as JsonObject, pin: pinOf(tool) })) };
+  } catch (error) {
+    if (!(error instanceof Halt)) throw error;
+    return { ok: false, message: secrets.redactText(error.message).slice(0, MAX_MESSAGE_LENGTH) };
+  }
+}
