@@ -6,6 +6,7 @@ import { buildDocument, compareRoutes } from '#openapi';
 import { eventually } from '#testing';
 import { describeWithBrowser, openPage } from './support/browser.ts';
 import { checkout } from './support/index.ts';
+import { startShop } from './support/mcp-shop.ts';
 import { refund, startStage } from './support/openapi-stage.ts';
 import { newAddress, PASSWORD, secretOf } from './support/people.ts';
 import { CONTRACT } from './support/refunds.ts';
@@ -311,6 +312,12 @@ describe('real answers fit the document', () => {
     const { pathname } = new URL((await manage('GET /callbacks')).callbacks[0].url);
     await anyone(`POST ${pathname}`, JSON.stringify({ eventType: 'document.signed', documentId: 'unknown' }));
     await anyone(`POST ${pathname}`, 'no event', { status: 401 });
+  });
+
+  it('for importing an MCP server', async () => {
+    const { manage } = await setUp();
+    const { url } = await startShop();
+    expect((await manage('POST /imports/mcp', { url })).imported).toHaveLength(1);
   });
 
   it('for every operation, by the calls above', () => {
