@@ -102,6 +102,7 @@ function afterAnswer(
     if (!inDoubt || speaksForAll) return spending(failed('failed_terminal', answer.code, answer.message), answer);
   }
   if (intent.state === 'OUTCOME_UNKNOWN') return inDoubt ? {} : failedWithoutEffect(execution);
+  if (answer.kind === 'unknown' && answer.needsPerson) return UNKNOWN;
   const retryAfterMs = answer.kind === 'rejected' ? undefined : answer.retryAfterMs;
   return carryOn(execution, route, true, backoffMs(retry, execution.attempts, jitter, retryAfterMs), now);
 }

@@ -13,8 +13,8 @@ export type AttemptAnswer =
   | { kind: 'rejected'; code: string; message: string; onItsMerits?: boolean; spent?: string }
   /** Provably no effect, and worth another try: connection refused, throttled. */
   | { kind: 'not_sent'; message: string; retryAfterMs?: number }
-  /** It may have taken effect: time-out, reset, 5xx, an unreadable reply. */
-  | { kind: 'unknown'; message: string; retryAfterMs?: number };
+  /** It may have taken effect: time-out, reset, 5xx, an unreadable reply. `needsPerson`: no resend or look-up can tell. */
+  | { kind: 'unknown'; message: string; retryAfterMs?: number; needsPerson?: boolean };
 
 /** What the provider knows of our reference. */
 export type LookUpAnswer =

@@ -14,10 +14,12 @@ import {
   type Signer,
   type SigningSettings,
 } from '../signing/index.js';
+import { canReadChain } from '../x402/wallet-settings.js';
 import { authorize, credentialSchema, isTestAccount } from './authentication.js';
 import { contractOf, ENVELOPE_STATE, NEW_ENVELOPE } from './envelope.js';
+import { buyEnvelope, confirmUnpaid, PAY_PER_CALL_SETTING, payPerCallIssues, type PayPerCall } from './pay-per-call.js';
 
-type Settings = SigningSettings & { resendWithinMs: number };
+type Settings = SigningSettings & { resendWithinMs: number; payPerCall?: PayPerCall };
 
 const ROLES = { sign: 'SIGNER', approve: 'APPROVER', review: 'VIEWER', copy: 'CC' };
 const NEEDS_PDF = "Verafirma takes only a PDF; map this template to a fileId in the binding's settings.templates";
@@ -46,18 +48,20 @@ const create = operation<NewContract, ReturnType<typeof contractOf>, Settings>(C
     'signers.providerOptions.assistant': { type: 'boolean', description: 'Fills in fields for others; does not sign' },
   },
   refuse,
-  recovery: ({ resendWithinMs }) => (resendWithinMs > 0 ? { resendWithinMs } : {}),
+  recovery: ({ resendWithinMs, payPerCall }) => ({
+    ...(resendWithinMs > 0 && { resendWithinMs }),
+    ...(payPerCall && canReadChain(payPerCall) && { lookUpSettlesInMs: 0 }),
+  }),
+  lookUp: (_terms, { call, settings }) => confirmUnpaid(call, settings),
   async send(terms, context) {
     const { api, settings } = context;
     const source = resolveDocument(terms.document, settings);
     if (source.kind !== 'file') throw Halt.rejected('PARAMETER_REFUSED', NEEDS_PDF);
     const pdf = { ...(await api.file(source.fileId, [PDF])), filename: 'contract.pdf' };
     const payload = JSON.stringify({ title: titleOf(terms), recipients: terms.signers.map(recipientOf) });
-    const reply = await api.act({
-      path: ['v1', 'envelopes'],
-      multipart: { pdf, payload },
-      idempotencyHeader: 'Idempotency-Key',
-    });
+    const request = { path: ['v1', 'envelopes'], multipart: { pdf, payload } };
+    if (settings.payPerCall) return buyEnvelope(context, settings.payPerCall, request);
+    const reply = await api.act({ ...request, idempotencyHeader: 'Idempotency-Key' });
     const envelope = reply.read(NEW_ENVELOPE);
     return { ...contractOf(envelope.envelopeId, envelope), ...(isTestAccount(context) && { test: true }) };
   },
@@ -109,7 +113,9 @@ export const verafirmaConnector = defineSigningProvider<Settings>({
       default: 3_600_000,
       description: 'How long Verafirma is trusted to remember an idempotency key; 0 never resends',
     },
+    payPerCall: PAY_PER_CALL_SETTING,
   },
+  checkSettings: ({ payPerCall }) => (payPerCall ? payPerCallIssues(payPerCall) : []),
   credentialSchema,
   authorize,
   classify,
