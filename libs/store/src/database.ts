@@ -17,6 +17,16 @@ const CONNECT_TIMEOUT_MS = 2000;
 const STATEMENT_TIMEOUT_MS = 10_000;
 const DEADLOCK_TRIES = 3;
 
+const SESSION_SETTINGS = [
+  // The adapter reads and writes timestamps as UTC, whatever the server's zone.
+  'TimeZone=UTC',
+  'jit=off',
+  // A statement that was prepared while its table was small must not go on scanning it.
+  'enable_seqscan=off',
+  // Only a plain index scan marks dead entries, and the index of due work is mostly those.
+  'enable_bitmapscan=off',
+];
+
 export class Database {
   readonly prisma: PrismaClient;
 
@@ -33,8 +43,7 @@ export class Database {
         query_timeout: STATEMENT_TIMEOUT_MS + 1000,
         // A frozen process must not keep its locks.
         idle_in_transaction_session_timeout: STATEMENT_TIMEOUT_MS,
-        // The adapter reads and writes timestamps as UTC, whatever the server's zone.
-        options: '-c TimeZone=UTC -c jit=off',
+        options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(' '),
       },
       {
         statementNameGenerator: ({ sql }) => sha256(sql).slice(0, 32),
