@@ -52,7 +52,7 @@ async function printStatements(serverUrl: string, { name, databaseUrl }: Contend
 }
 
 /** A round of its own, so that the profiler slows no reported figure. */
-export async function diagnose(bench: Bench, contender: Contender, statements: boolean) {
+export async function diagnose(bench: Bench, contender: Contender, statements: boolean, oneAtATime: boolean) {
   const { rig, options } = bench;
   const file = contender.profileFile;
   const toggleProfiler = (awaited: string) => {
@@ -65,7 +65,10 @@ export async function diagnose(bench: Bench, contender: Contender, statements: b
     await warmUp(bench, contender);
     if (file) await toggleProfiler(`${file}.part`);
     if (statements) await query(rig.postgresUrl, 'SELECT pg_stat_statements_reset()');
-    const round = await measure(rig, contender, { connections, seconds: options.seconds * 2 });
+    const round = await measure(rig, contender, {
+      connections: oneAtATime ? 1 : connections,
+      seconds: options.seconds * 2,
+    });
     if (file) await toggleProfiler(file);
     return round;
   });

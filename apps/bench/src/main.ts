@@ -37,7 +37,10 @@ const command = new Command('npm run bench --')
   .option('--rounds <n>', 'rounds for each contender', between(1, 50), 3)
   .option('--stored <n>', 'intents for scale, against a tenth as many', between(2000, 10_000_000), 1_000_000)
   .option('--soak-seconds <n>', 'length of the soak', between(10, 3600), 600)
-  .option('--profile <dir>', "write and summarize the product's CPU profile, from an extra round")
+  .option(
+    '--profile <dir>',
+    "write and summarize the product's CPU profile, from an extra round (one at a time with --only single)",
+  )
   .option('--statements', 'list the costliest statements, from an extra round')
   .parse();
 const options = command.opts<Bench['options'] & { only?: string[]; all?: true; profile?: string; statements?: true }>();
@@ -86,7 +89,8 @@ try {
   for (const [name, run] of Object.entries(scenarios)) if (chosen.includes(name)) await run(bench);
   for (const name of options.contenders) {
     const wanted = options.statements || (options.profile && isProduct(name));
-    if (wanted) await diagnose(bench, await bench.contender(name), options.statements ?? false);
+    if (wanted)
+      await diagnose(bench, await bench.contender(name), options.statements ?? false, chosen.join() === 'single');
   }
   bench.targets.print();
 } catch (error) {

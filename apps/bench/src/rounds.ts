@@ -80,10 +80,17 @@ export async function measure(rig: Rig, contender: Contender, load: Load) {
   };
 }
 
-/** Long the first time, for the compiler; later only to reopen the connections that lapsed in a pause. */
-export async function warmUp({ rig, options }: Bench, contender: Contender) {
-  await measure(rig, contender, { connections, seconds: contender.warm ? 0.3 : Math.min(options.seconds, 5) });
+const warmUpIntents = 8000;
+const maxWarmUpRounds = 15;
+
+/** The same number of intents for all at first, for the compiler; later only to reopen connections after a pause. */
+export async function warmUp({ rig }: Bench, contender: Contender) {
+  let done = 0;
+  for (let round = 0; !contender.warm && done < warmUpIntents && round < maxWarmUpRounds; round++) {
+    done += (await measure(rig, contender, { connections, seconds: 2 })).count;
+  }
   contender.warm = true;
+  await measure(rig, contender, { connections, seconds: 0.3 });
 }
 
 /** Each round starts with another contender, so that none always follows the same one. */
