@@ -1,7 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { CONNECTORS } from './index.js';
 
 it.each([...CONNECTORS.keys()])('the %s connector is held to the conformance suite', (name) => {
-  const spec = readFileSync(`libs/connectors/src/${name}/conformance.spec.ts`, 'utf8');
-  expect(spec).toMatch(new RegExp(`^describeConformance\\(\\s*'${name}'`, 'm'));
+  const folder = `libs/connectors/src/${name}`;
+  const specs = readdirSync(folder).filter((file) => file.endsWith('.spec.ts'));
+  const text = specs.map((file) => readFileSync(`${folder}/${file}`, 'utf8')).join('\n');
+  expect(text).toMatch(new RegExp(`^describeConformance\\(\\s*'${name}'`, 'm'));
 });
