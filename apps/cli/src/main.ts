@@ -5,6 +5,7 @@ import { registerAgentCommands } from './commands/agent-group.js';
 import { registerAuditCommands } from './commands/audit-group.js';
 import { registerConfigCommands } from './commands/config-group.js';
 import { registerImportCommands } from './commands/import-group.js';
+import { registerMaintenanceCommands } from './commands/maintenance-group.js';
 import {
   registerApprovalCommands,
   registerIntentCommands,
@@ -54,6 +55,7 @@ program
   .addHelpText('after', '\nExamples:\n  intentgate mcp\n  intentgate mcp --tools compact')
   .action(async (options: { tools?: string }) => (await import('./commands/mcp.js')).bridge(options));
 
+registerMaintenanceCommands(program);
 registerAuditCommands(program);
 registerConfigCommands(program);
 registerImportCommands(program);

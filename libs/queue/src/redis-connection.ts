@@ -69,18 +69,22 @@ export class RedisConnection implements Connection {
   }
 
   private async checkEviction(): Promise<void> {
-    const servers = this.commands instanceof Cluster ? this.commands.nodes('master') : [this.commands];
-    // INFO rather than CONFIG GET, which hosted Redis often forbids.
-    const reports = await Promise.all(servers.map((server) => server.info('memory')));
-    const policy = reports
-      .map((report) => /^maxmemory_policy:(\S+)/m.exec(report)?.[1])
-      .find((name) => name !== undefined && name !== 'noeviction');
+    const policy = await evictionPolicyOf(this.commands);
     this.evicting = policy !== undefined;
     if (policy !== undefined) this.events.evicts(policy);
   }
 }
 
-function createClient(target: RedisTarget): Redis | Cluster {
+export async function evictionPolicyOf(client: Redis | Cluster): Promise<string | undefined> {
+  const servers = client instanceof Cluster ? client.nodes('master') : [client];
+  // INFO rather than CONFIG GET, which hosted Redis often forbids.
+  const reports = await Promise.all(servers.map((server) => server.info('memory')));
+  return reports
+    .map((report) => /^maxmemory_policy:(\S+)/m.exec(report)?.[1])
+    .find((name) => name !== undefined && name !== 'noeviction');
+}
+
+export function createClient(target: RedisTarget): Redis | Cluster {
   const giveUp = () => null;
   const tls = target.tls ? {} : undefined;
   const options = {

@@ -27,10 +27,14 @@ export function bindingAt(configuration: Configuration, account: string): Bindin
 export async function callbackUrlOf({ store, settings }: Platform, organizationId: string, binding: Binding) {
   const account = CONNECTORS.get(binding.connector)?.contracts?.readCallback && contractAccountOf(binding);
   if (!account) return undefined;
-  return `${settings.publicUrl}/hooks/v1/contracts/${await store.contracts.callbackToken({ organizationId, account })}`;
+  return `${settings.gatewayUrl}/hooks/v1/contracts/${await store.contracts.callbackToken({ organizationId, account })}`;
 }
 
-export async function openCredential({ store, vault }: Platform, organizationId: string, name: string | undefined) {
+export async function openCredential(
+  { store, vault }: Pick<Platform, 'store' | 'vault'>,
+  organizationId: string,
+  name: string | undefined,
+) {
   if (name === undefined) return { version: '' };
   const stored = await store.credentials.find(organizationId, name);
   if (!stored) return { version: '', fault: `The credential "${name}" is not stored` };

@@ -14,9 +14,9 @@ function textOf(file: string): string {
 }
 
 /** What the server says of itself in postmaster.pid. */
-export function serverRecord(cluster: string): { pid: number; ready: boolean } {
+export function serverRecord(cluster: string): { pid: number; port: number; ready: boolean } {
   const lines = textOf(join(cluster, 'postmaster.pid')).split('\n');
-  return { pid: Number(lines[0]), ready: lines[7]?.trim() === 'ready' };
+  return { pid: Number(lines[0]), port: Number(lines[3]), ready: lines[7]?.trim() === 'ready' };
 }
 
 /** An argument that tells this folder's server from any other process, even from the server of a copy. */
@@ -28,6 +28,11 @@ export function identityArgument(cluster: string): string {
 function commandLineOf(pid: number): string {
   if (process.platform === 'linux') return textOf(`/proc/${pid}/cmdline`);
   return spawnSync('ps', ['-ww', '-o', 'command=', '-p', String(pid)], { encoding: 'utf8' }).stdout;
+}
+
+export function runningPort(cluster: string): number | undefined {
+  const { pid, port, ready } = serverRecord(cluster);
+  return ready && commandLineOf(pid).includes(identityArgument(cluster)) ? port : undefined;
 }
 
 function send(pid: number, signal: NodeJS.Signals): void {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { ServiceSettings, Settings } from '#runtime';
 import { reasonOf } from '../failure.js';
 import type { Lifetime } from '../lifetime.js';
+import { runningPort } from './abandoned-server.js';
 import { createCluster } from './cluster.js';
 import { lockFolder } from './folder-lock.js';
 import { keptMasterKeys, keptSecret } from './kept-secrets.js';
@@ -10,6 +11,18 @@ import { postgresPrograms } from './postgres-programs.js';
 import { startServer } from './postgres-server.js';
 
 const databaseUser = 'intentgate';
+
+const keptPassword = (dataDir: string, generate: boolean) =>
+  keptSecret(join(dataDir, 'database-password'), { generate, otherwise: 'restore it from a backup' });
+
+const urlOf = (password: string, port: number) =>
+  `postgresql://${databaseUser}:${encodeURIComponent(password)}@127.0.0.1:${port}/postgres`;
+
+/** The way into the database of an Intentgate that is running on this folder. */
+export function runningDatabaseUrl(dataDir: string): string | undefined {
+  const port = runningPort(join(dataDir, 'postgres'));
+  return port === undefined ? undefined : urlOf(keptPassword(dataDir, false), port);
+}
 
 /** Runs PostgreSQL in the data folder for as long as the process lives, and completes the settings with it. */
 export async function withEmbeddedDatabase(settings: Settings, lifetime: Lifetime): Promise<ServiceSettings> {
@@ -24,10 +37,7 @@ export async function withEmbeddedDatabase(settings: Settings, lifetime: Lifetim
   const cluster = join(dataDir, 'postgres');
   const isNew = !existsSync(cluster);
   const keys = keptMasterKeys(settings, isNew);
-  const password = keptSecret(join(dataDir, 'database-password'), {
-    generate: isNew,
-    otherwise: 'restore it from a backup',
-  });
+  const password = keptPassword(dataDir, isNew);
 
   const programs = await postgresPrograms(cluster);
   if (isNew) {
@@ -37,6 +47,5 @@ export async function withEmbeddedDatabase(settings: Settings, lifetime: Lifetim
   const server = await startServer(programs, cluster, { poolSize: settings.poolSize, stopping: lifetime.stopping });
   lifetime.defer(() => server.stop());
 
-  const databaseUrl = `postgresql://${databaseUser}:${encodeURIComponent(password)}@127.0.0.1:${server.port}/postgres`;
-  return { ...settings, ...keys, databaseUrl };
+  return { ...settings, ...keys, databaseUrl: urlOf(password, server.port) };
 }

@@ -7,7 +7,7 @@ const KEY_FILE = 'master-key';
 /** There from the start of a rotation to its end, so that both keys outlive a crash in between. */
 const NEXT_KEY_FILE = 'master-key.next';
 
-function renameDurably(from: string, to: string): void {
+export function renameDurably(from: string, to: string): void {
   renameSync(from, to);
   const folder = openSync(dirname(to), 'r');
   fsyncSync(folder);

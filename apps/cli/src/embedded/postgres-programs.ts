@@ -2,6 +2,7 @@ import { execFileSync, spawn, spawnSync, type ChildProcess, type StdioOptions } 
 import { createHash } from 'node:crypto';
 import { chmodSync, cpSync, lchownSync, lstatSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { mendLibraryLinks } from './library-links.js';
 
 export interface PostgresPrograms {
   /** Makes a file, or a folder with its contents, belong to the account that PostgreSQL runs as. */
@@ -54,6 +55,7 @@ function readableCopy(installed: string, cluster: string): string {
 export async function postgresPrograms(cluster: string): Promise<PostgresPrograms> {
   const account = unprivilegedAccount(cluster);
   const installed = await installedFolder();
+  mendLibraryLinks(installed);
   const outOfReach = account && spawnSync(join(installed, 'bin/postgres'), ['--version'], account).status !== 0;
   const home = outOfReach ? readableCopy(installed, cluster) : installed;
 

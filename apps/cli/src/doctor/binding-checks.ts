@@ -1,0 +1,107 @@
+import { isIP } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { compileSchema } from '#catalog';
+import type { Binding } from '#configuration';
+import { CONNECTORS } from '#connectors';
+import { createAddressGuard, guardedLookup } from '#egress';
+import { isJsonObject, type JsonObject } from '#json';
+import { bindingsOf, ConfigurationCache, openCredential, type Vault } from '#runtime';
+import type { Store } from '#store';
+import { counted } from '../terminal.js';
+import { failed, ok, warning, type Check, type Finding } from './check.js';
+
+const PAGE_SIZE = 200;
+const DNS_TIMEOUT_MS = 5000;
+/** What `http` and `mcp` need for each `settings.auth.type`. */
+const AUTH_FIELDS = new Map([
+  ['bearer', ['apiKey']],
+  ['header', ['apiKey']],
+  ['basic', ['username', 'password']],
+  ['oauth2', ['clientId', 'clientSecret']],
+]);
+
+interface Access {
+  store: Store;
+  vault: Vault;
+}
+
+function fieldsForAuth({ connector, credential, settings: { auth } }: Binding): string[] {
+  if (connector !== 'http' && connector !== 'mcp') return [];
+  const type = isJsonObject(auth) ? auth.type : credential && 'bearer';
+  return (typeof type === 'string' ? AUTH_FIELDS.get(type) : undefined) ?? [];
+}
+
+async function checkCredential(access: Access, organizationId: string, binding: Binding): Promise<Finding> {
+  const { credential, fault } = await openCredential(access, organizationId, binding.credential);
+  if (fault) return failed(fault);
+  const schema = CONNECTORS.get(binding.connector)?.credentialSchema ?? {};
+  const required = Array.isArray(schema.required) ? schema.required : fieldsForAuth(binding);
+  if (!credential) {
+    return required.length === 0 ? ok('None is named') : warning(`None is named; expected ${JSON.stringify(required)}`);
+  }
+  const compiled = compileSchema({ ...schema, required }, 'credential');
+  const checked = compiled.ok ? compiled.value(credential) : compiled;
+  if (checked.ok) return ok(`"${binding.credential}" is stored and has the right shape`);
+  // Only the fields: a validator's message may quote a value.
+  return failed(`"${binding.credential}" lacks a fitting ${checked.issues.map(({ field }) => field).join(', ')}`);
+}
+
+function hostsIn(settings: JsonObject): string[] {
+  return Object.entries(settings).flatMap(([name, value]) => {
+    if (isJsonObject(value)) return hostsIn(value);
+    if (typeof value !== 'string') return [];
+    if (name === 'host') return [value];
+    return /url$/i.test(name) && URL.canParse(value) ? [new URL(value).hostname.replace(/^\[|\]$/g, '')] : [];
+  });
+}
+
+function checkHost(host: string, allowTargets: string[]): Promise<Finding> {
+  const guard = createAddressGuard(allowTargets);
+  const allowed = ok(`${host} is allowed`);
+  if (isIP(host)) {
+    const refusal = guard(host);
+    return Promise.resolve(refusal ? failed(refusal) : allowed);
+  }
+  const unresolved = warning(`${host} does not resolve from here`);
+  const resolved = new Promise<Finding>((resolve) =>
+    guardedLookup(guard)(host, {}, (error) => resolve(!error ? allowed : error.code ? unresolved : failed(error))),
+  );
+  return Promise.race([resolved, sleep(DNS_TIMEOUT_MS, unresolved, { ref: false })]);
+}
+
+async function* organizationIds(store: Store): AsyncGenerator<string> {
+  let after: string | undefined;
+  do {
+    const page = await store.organizations.list({ after, limit: PAGE_SIZE });
+    yield* page.map(({ id }) => id);
+    after = page.at(PAGE_SIZE - 1)?.id;
+  } while (after);
+}
+
+export async function checkBindings(access: Access, allowTargets: string[], checks: Check[]): Promise<void> {
+  const configurations = new ConfigurationCache(access.store);
+  const hosts = new Map<string, Finding>();
+  for await (const organizationId of organizationIds(access.store)) {
+    let bindings: Binding[];
+    try {
+      bindings = bindingsOf(await configurations.current(organizationId));
+    } catch (error) {
+      checks.push({ check: 'configuration', organizationId, ...failed(error) });
+      continue;
+    }
+    checks.push({
+      check: 'configuration',
+      organizationId,
+      ...ok(`Compiles, with ${counted(bindings.length, 'binding')}`),
+    });
+    for (const binding of bindings) {
+      const place = { organizationId, binding: binding.key };
+      checks.push({ check: 'credential', ...place, ...(await checkCredential(access, organizationId, binding)) });
+      for (const host of new Set(hostsIn(binding.settings))) {
+        const finding = hosts.get(host) ?? (await checkHost(host, allowTargets));
+        hosts.set(host, finding);
+        checks.push({ check: 'address', ...place, ...finding });
+      }
+    }
+  }
+}

@@ -1,0 +1,59 @@
+import { createLogger, Vault, type Settings } from '#runtime';
+import { describeServer, openStore, requireCurrentSchema, type Store } from '#store';
+import { existingMasterKeys } from '../attached-database.js';
+import { counted } from '../terminal.js';
+import { checkBindings } from './binding-checks.js';
+import { failed, ok, warning, type Check, type Finding } from './check.js';
+
+const TESTED_MAJOR = 18;
+
+async function checkServer(url: string): Promise<Check[]> {
+  const { version, encoding, isReadOnly, isDurable } = await describeServer(url);
+  const isTested = parseInt(version) >= TESTED_MAJOR;
+  return [
+    { check: 'database', ...(isReadOnly ? failed('It is read-only; use the primary') : ok('Reachable')) },
+    {
+      check: 'database-version',
+      ...(isTested ? ok(`PostgreSQL ${version}`) : warning(`PostgreSQL ${version}; tested on ${TESTED_MAJOR}`)),
+    },
+    { check: 'database-encoding', ...(encoding === 'UTF8' ? ok(encoding) : failed(`${encoding}; it must be UTF8`)) },
+    {
+      check: 'database-durability',
+      ...(isDurable
+        ? ok('Commits reach the disk')
+        : warning('fsync or synchronous_commit is off: a crash can repeat an action')),
+    },
+  ];
+}
+
+async function checkMasterKey(store: Store, vault: Vault): Promise<Finding> {
+  const missing = (await store.sealedSecrets.keyIds()).filter((keyId) => !vault.holds(keyId));
+  if (missing.length === 0) return ok('Fits every stored secret');
+  return failed(
+    `Stored secrets need ${counted(missing.length, 'key')} that neither INTENTGATE_MASTER_KEY nor INTENTGATE_PREVIOUS_MASTER_KEYS holds`,
+  );
+}
+
+/** Stops at a failure that the later checks would only repeat. */
+export async function checkDatabase(url: string, settings: Settings, checks: Check[]): Promise<void> {
+  checks.push(...(await checkServer(url)));
+  const schema = await requireCurrentSchema(url).then(() => ok('This release can use the schema'), failed);
+  checks.push({ check: 'migrations', ...schema });
+  if (schema.status === 'failed') return;
+
+  let vault: Vault;
+  try {
+    const { masterKey, previousMasterKeys } = existingMasterKeys(settings);
+    vault = new Vault(masterKey, previousMasterKeys);
+  } catch (error) {
+    checks.push({ check: 'master-key', ...failed(error) });
+    return;
+  }
+  const store = openStore({ url, poolSize: 1, log: createLogger('silent') });
+  try {
+    checks.push({ check: 'master-key', ...(await checkMasterKey(store, vault)) });
+    await checkBindings({ store, vault }, settings.allowTargets, checks);
+  } finally {
+    await store.close();
+  }
+}

@@ -1,0 +1,4 @@
+import { prepare } from './checkout.js';
+
+await prepare();
+await import('../apps/e2e/src/fixtures/make-fixture.ts');
