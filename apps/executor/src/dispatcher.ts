@@ -1,12 +1,13 @@
 import { Controller, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
 import { EventPattern, Payload } from '@nestjs/microservices';
 import type { Binding } from '#configuration';
-import { expire, giveUp, judge, lapseLease, type Transition } from '#intents';
+import { expire, giveUp, hasPayment, judge, lapseLease, lapseSettlement, type Transition } from '#intents';
 import { JOBS, type NudgeJob } from '#queue';
 import { logFailure, nudgeOverdue, Platform, startSweeper } from '#runtime';
 import type { StoredIntent } from '#store';
 import { Attempts, type Errand } from './attempts.js';
 import { checkClearance } from './clearance.js';
+import { Collector, planPayment, type PaymentErrand } from './collector.js';
 import { Lane, type Health } from './lane.js';
 
 /** Beyond this, nudges are dropped; their intents stay due, and the sweeper brings them back. */
@@ -23,9 +24,16 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   constructor(
     private readonly platform: Platform,
     private readonly attempts: Attempts,
+    private readonly collector: Collector,
   ) {}
 
   onApplicationBootstrap(): void {
+    const openCircuits = () => [...this.lanes.values()].filter(({ lane }) => lane.circuitOpen).length;
+    this.platform.telemetry.metrics?.watch(
+      'intentgate_open_circuits',
+      'Bindings that this executor has paused.',
+      openCircuits,
+    );
     startSweeper(this.platform, 'The sweep for stalled executions', async () => {
       await this.reviewLanes();
       await nudgeOverdue(this.platform, ['APPROVED', 'EXECUTING']);
@@ -39,7 +47,9 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
 
   @EventPattern(JOBS.execute)
   execute(@Payload() job: NudgeJob): void {
+    const span = this.platform.telemetry.tracer?.startJob(JOBS.execute, job);
     for (const { id } of job.nudges) this.accept(id);
+    span?.end();
   }
 
   /** After a change of configuration, those who wait are planned afresh: their binding may have been mended. */
@@ -92,7 +102,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
         slot?.leave(undefined);
         slot = lane;
       }
-      const report = await this.attempts.run(next);
+      const report = await ('price' in next ? this.collector.run(next) : this.attempts.run(next));
       if (report === 'outdated') return report;
       health = report;
       return 'done';
@@ -102,11 +112,13 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
   }
 
   /** What is owed now: nothing, a transition that needs no provider, or an errand to one. */
-  private async plan(intent: StoredIntent): Promise<Transition | Errand | undefined> {
+  private async plan(intent: StoredIntent): Promise<Transition | Errand | PaymentErrand | undefined> {
     const { configurations, queues } = this.platform;
     if (intent.state !== 'APPROVED' && intent.state !== 'EXECUTING') return undefined;
     if (intent.held || intent.dueInMs === null) return undefined;
     if (intent.execution?.inFlight) return intent.dueInMs < 0 ? lapseLease(intent, new Date()) : undefined;
+    if (hasPayment(intent) && intent.payment.lease)
+      return intent.dueInMs < 0 ? lapseSettlement(intent, new Date()) : undefined;
     if (intent.dueInMs > 0) {
       // The queue's clock ran ahead of the database's. Anything further off has a job of its own.
       if (intent.dueInMs < 1000) queues.nudge(JOBS.execute, { id: intent.id }, { delayMs: intent.dueInMs });
@@ -119,16 +131,23 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
     if (expired) return expired;
     const clearance = checkClearance(intent, configuration, now);
     const binding = configuration.bindingFor(intent.capability, intent.version);
-    if (!clearance.cleared && intent.state === 'APPROVED') return judge(intent, clearance.ruling, now);
+    const unpaid = planPayment(intent, binding, clearance, now);
+    if (unpaid) return unpaid;
+    if (!clearance.cleared && clearance.ruling && intent.state === 'APPROVED')
+      return judge(intent, clearance.ruling, now);
     if (binding) return { intent, binding, clearance };
     return giveUp(intent, clearance.cleared ? undefined : clearance.reason, now);
   }
 
-  private laneFor({ organizationId, currentConfigVersion }: StoredIntent, binding: Binding): Lane {
+  private laneFor({ organizationId, capability, currentConfigVersion }: StoredIntent, binding: Binding): Lane {
     // A binding that points somewhere new starts with a closed circuit.
     const key = `${organizationId}/${binding.key}/${binding.targetDigest}`;
     const entry = this.lanes.get(key) ?? {
-      lane: new Lane(binding, (id, slot) => this.start(id, slot)),
+      lane: new Lane(
+        binding,
+        (id, slot) => this.start(id, slot),
+        () => this.platform.log.warn({ organizationId, capability, connector: binding.connector }, 'A circuit opened'),
+      ),
       organizationId,
       reviewedUnder: currentConfigVersion,
     };

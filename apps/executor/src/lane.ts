@@ -19,10 +19,17 @@ export class Lane {
   constructor(
     public rules: LaneRules,
     private readonly resume: (id: string, lane: Lane) => void,
+    private readonly opened?: () => void,
   ) {}
 
   get idle(): boolean {
     return this.running === 0 && this.waiting.size === 0 && this.failuresInARow === 0;
+  }
+
+  /** A circuit that nothing has asked for since its pause ended holds nothing back, and does not count. */
+  get circuitOpen(): boolean {
+    const inUse = this.openTimer !== undefined || this.running > 0;
+    return inUse && this.failuresInARow >= this.rules.circuitBreaker.failures;
   }
 
   get hasWaiting(): boolean {
@@ -63,6 +70,7 @@ export class Lane {
   }
 
   private openCircuit(): void {
+    if (this.openTimer === undefined) this.opened?.();
     clearTimeout(this.openTimer);
     this.openTimer = setTimeout(() => {
       this.openTimer = undefined;

@@ -2,7 +2,7 @@ import type { Binding } from '#configuration';
 import { CONNECTORS, type Call, type StatusReading } from '#connectors';
 import type { AttemptAnswer, Intent, LookUpAnswer, Recovery, Route } from '#intents';
 import type { Json, JsonObject } from '#json';
-import { callbackUrlOf, openCredential, type Platform, type SecretPlace } from '#runtime';
+import { callbackUrlOf, observeProviderCall, openCredential, type Platform, type SecretPlace } from '#runtime';
 import { filesFor } from './call-files.js';
 
 /** A binding made ready for one intent: its connector, with the credential opened. */
@@ -50,14 +50,14 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
   const { settings, retry } = binding;
   const capability = binding.capability.definition;
   const { egress, store, vault } = platform;
-  const { publicUrl } = platform.settings;
+  const { publicUrl, gatewayUrl } = platform.settings;
   const opened = await openCredential(platform, organizationId, binding.credential);
   const { steps, fault = opened.fault } = await openProgress(platform, intent);
   const recovery: Recovery = capability.readOnly
     ? { resendWithinMs: READS_REPEAT_FOR_MS }
     : connector.recovery(settings, capability);
   const account = `${binding.targetDigest}/${opened.version}/${recovery.keyedBy ?? ''}`;
-  const canReachUs = !isLoopback(publicUrl) || isLoopback(settings.baseUrl);
+  const canReachUs = !isLoopback(gatewayUrl) || isLoopback(settings.baseUrl);
   const call: Call = {
     iecId,
     organizationId,
@@ -74,17 +74,23 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
     progress: { saved: steps[account], save: () => Promise.resolve(false) },
     callbackUrl: canReachUs ? await callbackUrlOf(platform, organizationId, binding) : undefined,
   };
+  const subject = { intent, connector: binding.connector };
+  const lookUp = connector.lookUp?.bind(connector);
   return {
     route: { account, recovery, retry },
     async send(maySend, commitProgress) {
       if (fault !== undefined) return { kind: 'not_sent', message: fault };
       const save = (step: JsonObject) =>
         commitProgress(vault.seal(JSON.stringify({ ...steps, [account]: step }), progressPlace(intent)));
-      return connector.send({ ...call, egress: egress.fenced(maySend), progress: { ...call.progress, save } });
+      return observeProviderCall(platform, { ...subject, operation: 'send' }, (traced) =>
+        connector.send({ ...call, egress: traced.fenced(maySend), progress: { ...call.progress, save } }),
+      );
     },
     lookUp: async () =>
-      fault === undefined && connector.lookUp
-        ? connector.lookUp(call)
+      fault === undefined && lookUp
+        ? observeProviderCall(platform, { ...subject, operation: 'look_up' }, (traced) =>
+            lookUp({ ...call, egress: traced }),
+          )
         : { kind: 'inconclusive', message: fault ?? 'The connector has no look-up' },
     readStatus: async (contractId) =>
       fault === undefined && connector.contracts

@@ -1,6 +1,7 @@
 import { Body, Controller, Get, Headers, HttpCode, Param, Post, Query, Res } from '@nestjs/common';
 import { IsOptional, Matches } from 'class-validator';
 import type { FastifyReply } from 'fastify';
+import { offerIn, receiptHeaders } from '#charging';
 import { Intake, Progress, type AgentCaller } from '#intake';
 import type { Outcome } from '#intents';
 import { Caller, readJsonObject, readQuery } from '#runtime';
@@ -37,9 +38,15 @@ export class IntentsController {
     @Headers() headers: Record<string, string | undefined>,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const options = { idempotencyKey: headers['idempotency-key'], traceparent: headers.traceparent };
-    const status = await this.progress.awaitRest(await this.intake.submit(caller, readJsonObject(body), options));
-    void reply.status(HTTP_STATUS[status.outcome]).send(status);
+    const options = {
+      idempotencyKey: headers['idempotency-key'],
+      traceparent: headers.traceparent,
+      offer: offerIn(headers),
+    };
+    const status = await this.intake.answer(caller, readJsonObject(body), options, (intent) =>
+      this.progress.awaitRest(intent),
+    );
+    void reply.status(HTTP_STATUS[status.outcome]).headers(receiptHeaders(status)).send(status);
   }
 
   @Get(':iecId')
@@ -52,8 +59,11 @@ export class IntentsController {
   ) {
     const forMs = Math.min(Number(readQuery(PollQuery, { wait }).wait ?? 0), MAX_POLL_WAIT_SECONDS) * 1000;
     const intent = await this.progress.find(caller, iecId);
-    if (forMs === 0) return this.progress.statusOf(intent);
-    return this.progress.watch(intent, { forMs, until: () => false, abandoned: () => reply.raw.destroyed });
+    const status = await (forMs === 0
+      ? this.progress.statusOf(intent)
+      : this.progress.watch(intent, { forMs, until: () => false, abandoned: () => reply.raw.destroyed }));
+    void reply.headers(receiptHeaders(status));
+    return status;
   }
 
   @Get(':iecId/events')

@@ -66,7 +66,7 @@ export class SlackController {
     const approver = memberActor(member.email);
     const choice = { decision, digest, approver, person: approver };
     try {
-      const { state } = await submitDecision(this.platform, { organizationId, iecId }, choice);
+      const { state } = await submitDecision(this.platform, { organizationId, iecId, service: 'gateway' }, choice);
       return state === 'PENDING_APPROVAL' ? 'Your approval is counted. The request needs more.' : undefined;
     } catch (error) {
       if (error instanceof ApiError) return error.message;

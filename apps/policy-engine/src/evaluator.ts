@@ -20,7 +20,7 @@ export class Evaluator implements OnApplicationBootstrap {
 
   @EventPattern(JOBS.evaluate)
   evaluate(@Payload() job: NudgeJob): Promise<void> {
-    return this.platform.lifecycle.changeEach(job, (intent) => this.nextTransition(intent));
+    return this.platform.lifecycle.changeEach(JOBS.evaluate, job, (intent) => this.nextTransition(intent));
   }
 
   private async nextTransition(intent: StoredIntent): Promise<Transition | undefined> {
@@ -41,6 +41,8 @@ export class Evaluator implements OnApplicationBootstrap {
   private async sweep(): Promise<void> {
     const { store, queues } = this.platform;
     await nudgeOverdue(this.platform, ['RESOLVED']);
-    for (const { id } of await store.dueWork.repeatsLeftBehind()) queues.nudge(JOBS.evaluate, { id });
+    for (const { id, traceparent } of await store.dueWork.repeatsLeftBehind()) {
+      queues.nudge(JOBS.evaluate, { id, traceparent: traceparent ?? undefined });
+    }
   }
 }

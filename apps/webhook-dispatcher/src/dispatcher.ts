@@ -31,7 +31,9 @@ export class WebhookDispatcher implements OnApplicationBootstrap, BeforeApplicat
 
   @EventPattern(JOBS.deliver)
   deliver(@Payload() job: NudgeJob): void {
+    const span = this.platform.telemetry.tracer?.startJob(JOBS.deliver, job);
     for (const { id } of job.nudges) this.wake(id);
+    span?.end();
   }
 
   private wake(endpointId: string): void {

@@ -53,12 +53,17 @@ export class EndpointLane {
   }
 
   private async pump(): Promise<void> {
-    const { store, settings } = this.platform;
+    const { store, settings, telemetry } = this.platform;
     while (this.mayHaveDue) {
       await this.freeSlot();
       if (this.closing) return;
       this.mayHaveDue = false;
-      const claim = await store.webhookOutbox.claimDue(this.endpointId, CLAIM_SIZE, settings.leaseMs);
+      const claim = await store.webhookOutbox.claimDue(
+        this.endpointId,
+        CLAIM_SIZE,
+        settings.leaseMs,
+        !!telemetry.tracer,
+      );
       if (!claim?.deliveries.length) continue;
       const unsent = await this.sendWhileFresh(claim);
       for (const delivery of unsent) this.held.delete(delivery);

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
-import { retryAfterMs, type Egress, type EgressOutcome } from '#egress';
+import { retryAfterMs, withTraceparent, type EgressOutcome } from '#egress';
 import { cleanText } from '#json';
-import type { Vault } from '#runtime';
+import type { Platform } from '#runtime';
 import { webhookSecretPlace, type AttemptReport, type ClaimedDelivery, type WebhookTarget } from '#store';
 
 /** For the whole exchange, so that a reply which drips cannot keep its slot. */
@@ -29,7 +29,7 @@ function readOutcome(outcome: EgressOutcome): Omit<AttemptReport, 'startedAt' | 
 }
 
 /** Sends to one target, signed as Standard Webhooks specifies. */
-export function senderFor(target: WebhookTarget, { egress, vault }: { egress: Egress; vault: Vault }): Send {
+export function senderFor(target: WebhookTarget, { egress, vault, telemetry: { tracer, metrics } }: Platform): Send {
   let keys: Buffer[];
   try {
     const secrets = target.sealedSecrets.map((sealed) => vault.open(sealed, webhookSecretPlace(target)));
@@ -40,13 +40,17 @@ export function senderFor(target: WebhookTarget, { egress, vault }: { egress: Eg
     return () => Promise.resolve({ report: { startedAt: new Date(), durationMs: 0, error } });
   }
 
-  return async ({ eventId, body: text }) => {
+  return async ({ eventId, body: text, intent }) => {
+    const span = tracer?.start('webhook-dispatcher', 'webhook.deliver', {
+      kind: 'CLIENT',
+      parent: intent?.traceparent,
+    });
     const startedAt = new Date();
     const timestamp = String(Math.floor(startedAt.getTime() / 1000));
     const body = Buffer.from(text);
     const sign = (key: Buffer) =>
       `v1,${createHmac('sha256', key).update(`${eventId}.${timestamp}.`).update(body).digest('base64')}`;
-    const outcome = await egress.request({
+    const outcome = await withTraceparent(egress, span?.traceparent).request({
       url: target.url,
       method: 'POST',
       headers: {
@@ -60,8 +64,19 @@ export function senderFor(target: WebhookTarget, { egress, vault }: { egress: Eg
       maxReplyBytes: MAX_REPLY_BYTES,
     });
     const now = new Date();
+    const reply = readOutcome(outcome);
+    const failed = reply.error !== undefined;
+    const labels = { outcome: failed ? 'failed' : 'succeeded' };
+    span?.end({
+      ...labels,
+      intent: intent ?? undefined,
+      webhookId: target.id,
+      httpStatus: reply.responseStatus,
+      failed,
+    });
+    metrics?.webhookAttempts.inc(labels);
     return {
-      report: { startedAt, durationMs: now.getTime() - startedAt.getTime(), ...readOutcome(outcome) },
+      report: { startedAt, durationMs: now.getTime() - startedAt.getTime(), ...reply },
       retryAfterMs: outcome.kind === 'reply' ? retryAfterMs(outcome.headers['retry-after'], now) : undefined,
     };
   };

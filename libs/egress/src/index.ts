@@ -11,3 +11,4 @@ export type {
 } from './egress.js';
 export { retryAfterMs } from './retry-after.js';
 export { guardedLookup } from './target.js';
+export { withTraceparent } from './trace-header.js';

@@ -2,9 +2,10 @@ import { randomFillSync } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { monotonicFactory } from 'ulid';
 import { fingerprintOf } from '#catalog';
-import { receiveDenied, type Intent, type Submission } from '#intents';
+import { acceptOffer } from '#charging';
+import { receiveDenied, type Intent, type IntentStatus, type Submission } from '#intents';
 import { digestOf, type JsonObject } from '#json';
-import { ApiError, Platform, requireOwnFiles, ruleWithUsage } from '#runtime';
+import { ApiError, observeSubmission, Platform, requireOwnFiles, ruleWithUsage, validTraceparent } from '#runtime';
 import { Admission, type RequestKey } from './admission.js';
 import type { AgentCaller } from './agent-caller.js';
 import { readIntentRequest, type IntentRequest } from './intent-request.js';
@@ -14,9 +15,10 @@ import { Throttle } from './throttle.js';
 export interface SubmitOptions {
   idempotencyKey?: string;
   traceparent?: string;
+  /** The x402 payment header. */
+  offer?: string;
 }
 
-const TRACEPARENT = /^00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}$/;
 const MAX_KEY_LENGTH = 255;
 
 // The library's own source makes one system call per character.
@@ -45,6 +47,19 @@ export class Intake {
     private readonly throttle: Throttle,
   ) {}
 
+  /** Submits, then lets `wait` say what the agent is told. */
+  answer(
+    sender: AgentCaller,
+    body: JsonObject,
+    options: SubmitOptions,
+    wait: (intent: Intent) => Promise<IntentStatus>,
+  ): Promise<IntentStatus> {
+    // A person acts as an agent only at the people's door.
+    const origin = { service: sender.actor ? 'approval' : 'gateway', traceparent: options.traceparent } as const;
+    const submit = (traceparent?: string) => this.submit(sender, body, { ...options, traceparent });
+    return observeSubmission(this.platform.telemetry, origin, submit, wait);
+  }
+
   async submit(sender: AgentCaller, body: JsonObject, options: SubmitOptions): Promise<Intent> {
     await this.throttle.requireRate(sender);
     const request = readIntentRequest(body);
@@ -57,14 +72,25 @@ export class Intake {
     const { caller, submission, definition, files } = await this.prepare(sender, request, options.traceparent);
     const { policy, version } = caller.configuration;
     if (policy.admits(caller.agent, request.capability)) {
-      await requireOwnFiles(this.platform.store, caller, files, submission.id);
-      return this.admission.admit(submission, keyState);
+      const { store, settings } = this.platform;
+      const { capability } = submission;
+      const price = caller.configuration.bindingFor(capability, submission.version)?.price;
+      await requireOwnFiles(store, caller, files, price ? undefined : submission.id);
+      if (!price) return this.admission.admit(submission, keyState);
+      const sale = { price, capability, url: `${settings.gatewayUrl}/agent/v1/intents` };
+      const charge = async () => {
+        const charged = await acceptOffer(this.platform, caller.organizationId, sale, options.offer);
+        // Only a paid submission keeps its files.
+        if (!(charged instanceof ApiError)) await requireOwnFiles(store, caller, files, submission.id);
+        return charged;
+      };
+      return this.admission.admit(submission, keyState, { charge });
     }
 
     const now = new Date();
     const { denial } = policy.evaluate({ ...submission, capability: definition, now });
     if (!denial) throw new Error(`Policy neither admits nor denies ${caller.agent}`);
-    return this.admission.admit(submission, keyState, receiveDenied(submission, denial, version, now));
+    return this.admission.admit(submission, keyState, { denied: receiveDenied(submission, denial, version, now) });
   }
 
   /** The verdict that a submission would get now. Nothing is stored. */
@@ -119,7 +145,7 @@ export class Intake {
       dedupeWindowSeconds,
       fingerprint:
         dedupeWindowSeconds > 0 ? fingerprintOf({ organizationId, agent, capability, version, comparable }) : null,
-      traceparent: traceparent !== undefined && TRACEPARENT.test(traceparent) ? traceparent : null,
+      traceparent: validTraceparent(traceparent) ?? null,
     };
     return { caller, submission, definition, files: normalized.files };
   }

@@ -16,6 +16,7 @@ import { requireOwnFiles } from './files.js';
 import { ApiError } from './http/api-error.js';
 import type { Platform } from './platform.js';
 import { ruleWithUsage } from './ruling.js';
+import type { ServiceName } from './telemetry/tracer.js';
 
 /** Whoever comes second is told what was decided. */
 function refusalError(refusal: DecisionRefusal, { id: iecId, state, approval }: Intent): ApiError {
@@ -77,9 +78,10 @@ async function checkEdit(
 /** Commits a vote that came by any route, and answers with the intent as it now is. A refusal is an ApiError. */
 export async function submitDecision(
   platform: Platform,
-  { organizationId, iecId }: { organizationId: string; iecId: string },
+  { organizationId, iecId, service = 'approval' }: { organizationId: string; iecId: string; service?: ServiceName },
   { parameters, ...choice }: Decision & { parameters?: JsonObject },
 ): Promise<Intent> {
+  const startedAt = new Date();
   const changed = await platform.lifecycle.change(
     () => platform.store.intents.find(organizationId, iecId),
     async (intent) => {
@@ -96,5 +98,6 @@ export async function submitDecision(
   );
   if (!changed) throw ApiError.notFound(`There is no intent ${iecId}`);
   if (typeof changed.outcome === 'string') throw refusalError(changed.outcome, changed.intent);
+  platform.telemetry.tracer?.recordDecision(service, changed.outcome.after, choice.decision, startedAt);
   return changed.outcome.after;
 }

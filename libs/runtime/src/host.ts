@@ -57,6 +57,12 @@ function nestLogger(log: Logger): LoggerService {
 export async function hostServices(platform: Platform, services: ServiceDefinition[]): Promise<Host> {
   const { settings, log, queues } = platform;
   const adapter = createHttpAdapter(platform);
+  const { metrics } = platform.telemetry;
+  const stopMetrics =
+    metrics &&
+    (await (
+      await import('./telemetry/metrics-server.js')
+    ).serveMetrics(platform, metrics, adapter.getInstance<FastifyInstance>()));
   const app = await NestFactory.create<NestFastifyApplication>(HostModule.of(platform, services), adapter, {
     bodyParser: false,
     abortOnError: false,
@@ -74,6 +80,7 @@ export async function hostServices(platform: Platform, services: ServiceDefiniti
       platform.draining.abort();
       await drainHttp(adapter.getInstance<FastifyInstance>(), platform, settings.drainMs * REQUESTS_SHARE_OF_DRAIN);
       await app.close();
+      stopMetrics?.();
     },
   };
 }

@@ -23,3 +23,6 @@ export * from './contract-events.js';
 export * from './files.js';
 export * from './http/file-transfer.js';
 export * from './provider-accounts.js';
+export * from './telemetry/provider-call.js';
+export * from './telemetry/submission.js';
+export * from './telemetry/trace-context.js';

@@ -3,6 +3,9 @@ import { isAtRest, type IntentState, type Transition } from '#intents';
 import { JOBS, type JobName, type NudgeJob, type Queues } from '#queue';
 import type { Claims, Commit, Store, StoredIntent } from '#store';
 import { logFailure } from './periodic-task.js';
+import type { Telemetry } from './telemetry/telemetry.js';
+import { traceIdOf } from './telemetry/trace-context.js';
+import { reportTransition } from './telemetry/transition-report.js';
 
 /** Which worker owes an intent its next step. */
 export const JOB_FOR_STATE = {
@@ -29,6 +32,7 @@ export class Lifecycle {
     private readonly store: Store,
     private readonly queues: Queues,
     private readonly log: Logger,
+    private readonly telemetry: Telemetry,
   ) {}
 
   /** False if another intent holds one of the claims. */
@@ -57,27 +61,39 @@ export class Lifecycle {
 
   /** Works through a job's intents side by side. One that fails is logged, and stays due for the sweeper. */
   async changeEach(
-    { nudges }: NudgeJob,
+    name: JobName,
+    job: NudgeJob,
     change: (intent: StoredIntent) => Transition | undefined | Promise<Transition | undefined>,
   ): Promise<void> {
-    const changes = nudges.map(({ id }) =>
-      this.change(() => this.store.intents.findForWorker(id), change).catch((error: unknown) =>
-        logFailure(this.log, error, 'An intent could not be advanced', { iecId: id }),
-      ),
-    );
+    const { tracer } = this.telemetry;
+    const jobSpan = tracer?.startJob(name, job);
+    const changes = job.nudges.map(async ({ id, traceparent }) => {
+      const span = tracer?.startStep(name, traceparent, jobSpan);
+      try {
+        const changed = await this.change(() => this.store.intents.findForWorker(id), change);
+        span?.end({ intent: changed?.outcome?.after ?? changed?.intent });
+      } catch (error) {
+        span?.end({ intent: { id }, failed: true });
+        logFailure(this.log, error, 'An intent could not be advanced', { iecId: id, traceId: traceIdOf(traceparent) });
+      }
+    });
     await Promise.all(changes);
+    jobSpan?.end();
   }
 
-  private announce({ before, after, dueInMs }: Transition, commit: Commit | undefined): boolean {
+  private announce(transition: Transition, commit: Commit | undefined): boolean {
     if (!commit) return false;
+    reportTransition(transition, this.telemetry, this.log);
+    const { before, after, dueInMs } = transition;
     const { id, state } = after;
+    const traceparent = after.traceparent ?? undefined;
     const job = (JOB_FOR_STATE as Partial<Record<IntentState, JobName>>)[state];
     // The end of a lease needs no job: its holder is at work, and the sweeper notices if it stops.
     if (job && dueInMs !== null && dueInMs <= MAX_JOB_DELAY_MS && !after.execution?.inFlight) {
-      this.queues.nudge(job, { id, traceparent: after.traceparent ?? undefined }, { delayMs: dueInMs });
+      this.queues.nudge(job, { id, traceparent }, { delayMs: dueInMs });
     }
     if (before.revision > 0 && (isAtRest(state) || isAtRest(before.state))) this.queues.wake(id);
-    for (const endpointId of commit.endpointIds) this.queues.nudge(JOBS.deliver, { id: endpointId });
+    for (const endpointId of commit.endpointIds) this.queues.nudge(JOBS.deliver, { id: endpointId, traceparent });
     return true;
   }
 }

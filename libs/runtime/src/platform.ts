@@ -12,6 +12,7 @@ import { PeriodicTask } from './periodic-task.js';
 import { RateLimiter } from './rate-limiter.js';
 import type { ServiceSettings } from './settings.js';
 import { SigningKey } from './signing-key.js';
+import { openTelemetry, type Telemetry } from './telemetry/telemetry.js';
 import { Vault } from './vault.js';
 
 /** What the services of one process share. It is the one thing that they are injected with. */
@@ -34,6 +35,7 @@ export class Platform {
     readonly settings: ServiceSettings,
     readonly log: Logger,
     readonly queues: Queues,
+    readonly telemetry: Telemetry,
   ) {
     this.store = openStore({ url: settings.databaseUrl, poolSize: settings.poolSize, log });
     this.egress = createEgress({ allowTargets: settings.allowTargets });
@@ -41,7 +43,7 @@ export class Platform {
     this.signingKey = new SigningKey(this.store, this.vault);
     this.configurations = new ConfigurationCache(this.store);
     this.agents = new AgentDirectory(this.store);
-    this.lifecycle = new Lifecycle(this.store, queues, log);
+    this.lifecycle = new Lifecycle(this.store, queues, log, telemetry);
     this.rateLimiter = new RateLimiter(this.store);
     setMaxListeners(0, this.draining.signal, this.closing.signal);
   }
@@ -58,15 +60,17 @@ export class Platform {
     this.draining.abort();
     this.closing.abort();
     await Promise.all(this.tasks.map((task) => task.stop()));
-    await Promise.all([this.queues.close(), this.egress.close()]);
+    await Promise.all([this.queues.close(), this.egress.close(), this.telemetry.tracer?.close()]);
     await this.store.close();
   }
 }
 
-export async function openPlatform(settings: ServiceSettings): Promise<Platform> {
-  const log = createLogger(settings.logLevel);
+/** `service` names the process in its logs. */
+export async function openPlatform(settings: ServiceSettings, service = 'all'): Promise<Platform> {
+  const log = createLogger(settings.logLevel).child({ service });
+  const telemetry = await openTelemetry(settings, log);
   const { databaseUrl, redisUrl, queuePrefix: prefix } = settings;
-  const platform = new Platform(settings, log, await Queues.open({ databaseUrl, redisUrl, prefix, log }));
+  const platform = new Platform(settings, log, await Queues.open({ databaseUrl, redisUrl, prefix, log }), telemetry);
   await checkMasterKey(platform).catch(async (error: unknown) => {
     await platform.close();
     throw error;

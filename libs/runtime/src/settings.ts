@@ -5,6 +5,10 @@ import { parseRedisUrl } from '#queue';
 
 const logLevels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
+const otlpProtocols = ['http/protobuf', 'http/json'] as const;
+
+export type OtlpProtocol = (typeof otlpProtocols)[number];
+
 export interface Settings {
   host: string;
   port: number;
@@ -17,6 +21,8 @@ export interface Settings {
   previousMasterKeys?: Buffer[];
   /** Without a trailing slash. */
   publicUrl: string;
+  /** Where /agent, /mcp and /hooks are reached. Without a trailing slash. */
+  gatewayUrl: string;
   allowTargets: string[];
   /** The ranges whose X-Forwarded-For is believed. */
   trustedProxies?: string[];
@@ -27,6 +33,9 @@ export interface Settings {
   queuePrefix: string;
   maxBacklog: number;
   drainMs: number;
+  metricsPort?: number;
+  /** Set when traces are to be exported. */
+  otlpProtocol?: OtlpProtocol;
 }
 
 export type ServiceSettings = Settings & { databaseUrl: string; masterKey: Buffer };
@@ -97,6 +106,16 @@ const logLevel: Format<Settings['logLevel']> = {
   parse: (text) => logLevels.find((level) => level === text.toLowerCase()),
 };
 
+const otlpProtocol: Format<OtlpProtocol> = {
+  expectation: otlpProtocols.join(' or '),
+  parse: (text) => otlpProtocols.find((protocol) => protocol === text),
+};
+
+const collectorUrl: Format<string> = {
+  expectation: 'an http or https URL, such as http://collector:4318',
+  parse: (text) => (/^https?:\/\//i.test(text) && URL.canParse(text) ? text : undefined),
+};
+
 const bearerToken = matching(/^[!-~]{1,512}$/, 'at most 512 ASCII characters, without spaces');
 const queuePrefix = matching(/^[\w-]{1,40}$/, 'at most 40 letters, digits, hyphens and underscores');
 
@@ -134,6 +153,15 @@ export function readSettings(env: Environment): Settings {
 
   const host = read('INTENTGATE_HOST', hostName) ?? '127.0.0.1';
   const port = read('INTENTGATE_PORT', wholeNumber(1, 65_535)) ?? 4000;
+  const publicUrl = read('INTENTGATE_PUBLIC_URL', webAddress) ?? localUrl(host, port);
+  const metricsPort = read('INTENTGATE_METRICS_PORT', wholeNumber(1, 65_535));
+  if (metricsPort === port) throw new SettingsError('INTENTGATE_METRICS_PORT must differ from INTENTGATE_PORT');
+  const otlp = <T>(name: string, format: Format<T>) =>
+    read(`OTEL_EXPORTER_OTLP_TRACES_${name}`, format) ?? read(`OTEL_EXPORTER_OTLP_${name}`, format);
+  const traces =
+    textOf('OTEL_SDK_DISABLED')?.toLowerCase() !== 'true' &&
+    textOf('OTEL_TRACES_EXPORTER')?.toLowerCase() !== 'none' &&
+    otlp('ENDPOINT', collectorUrl) !== undefined;
   return {
     host,
     port,
@@ -143,7 +171,8 @@ export function readSettings(env: Environment): Settings {
     adminToken: read('INTENTGATE_ADMIN_TOKEN', bearerToken),
     masterKey: read('INTENTGATE_MASTER_KEY', encryptionKey),
     previousMasterKeys: read('INTENTGATE_PREVIOUS_MASTER_KEYS', encryptionKeys),
-    publicUrl: read('INTENTGATE_PUBLIC_URL', webAddress) ?? localUrl(host, port),
+    publicUrl,
+    gatewayUrl: read('INTENTGATE_GATEWAY_URL', webAddress) ?? publicUrl,
     allowTargets: checkedRanges(textOf('INTENTGATE_ALLOW_TARGETS')),
     trustedProxies: read('INTENTGATE_TRUSTED_PROXIES', proxyRanges),
     syncWaitMs: read('INTENTGATE_SYNC_WAIT_MS', wholeNumber(0, 600_000)) ?? 25_000,
@@ -154,5 +183,7 @@ export function readSettings(env: Environment): Settings {
     maxBacklog: read('INTENTGATE_MAX_BACKLOG', wholeNumber(1, 1_000_000_000)) ?? 50_000,
     // Within the 30 s that Kubernetes allows a pod by default.
     drainMs: read('INTENTGATE_DRAIN_MS', wholeNumber(100, 3_600_000)) ?? 25_000,
+    metricsPort,
+    otlpProtocol: traces ? (otlp('PROTOCOL', otlpProtocol) ?? 'http/protobuf') : undefined,
   };
 }

@@ -16,6 +16,7 @@ import { IntentAdmission } from './intent-admission.js';
 import { IntentHistory } from './intent-history.js';
 import { IntentAnalytics } from './intent-analytics.js';
 import { IntentReads } from './intent-reads.js';
+import { Payments } from './payments.js';
 import { IntentSearch } from './intent-search.js';
 import { IntentTransitions } from './intent-transitions.js';
 import { Invitations } from './invitations.js';
@@ -33,6 +34,7 @@ import { SigningKeys } from './signing-keys.js';
 import { WebhookEndpoints } from './webhook-endpoints.js';
 import { WebhookHistory } from './webhook-history.js';
 import { WebhookOutbox } from './webhook-outbox.js';
+import { WorkloadReads } from './workload.js';
 
 export type Store = ReturnType<typeof openStore>;
 
@@ -55,6 +57,7 @@ export function openStore(options: DatabaseOptions) {
     erasure: new Erasure(database),
     files: new Files(database),
     intents: new IntentReads(database),
+    payments: new Payments(database),
     intentSearch: new IntentSearch(database),
     invitations: new Invitations(database),
     managementTokens: new ManagementTokens(database),
@@ -73,6 +76,7 @@ export function openStore(options: DatabaseOptions) {
     webhookEndpoints: new WebhookEndpoints(database),
     webhookHistory: new WebhookHistory(database),
     webhookOutbox: new WebhookOutbox(database),
+    workload: new WorkloadReads(database),
     /** Fails unless the database answers and has our schema. */
     ping: () => database.query('SELECT 1 FROM organizations LIMIT 1'),
     close: () => database.prisma.$disconnect(),

@@ -19,6 +19,8 @@ export interface DeliveryLease {
 export interface ClaimedDelivery extends DeliveryLease {
   body: string;
   failures: number;
+  /** The intent that it tells of, where the claim asked for it. */
+  intent: { id: string; capability: string; traceparent: string | null } | null;
 }
 
 export interface DeliveryClaim {
@@ -53,14 +55,16 @@ const CLAIM = `
     UPDATE webhook_deliveries SET lease = $3, due_at = now() + $4::float8 * interval '1 millisecond'
     WHERE endpoint_id = $1
       AND event_id = ANY (ARRAY(SELECT event_id FROM weighed WHERE ahead < ${MAX_BATCH_CHARACTERS}))
-    RETURNING event_id, position, body, failures, lease
+    RETURNING event_id, position, body, failures, lease, intent_id
   )
   SELECT json_build_object(
     'target', json_build_object('id', id, 'organizationId', organization_id, 'url', url, 'failingSince', failing_since,
       'sealedSecrets', array_remove(
         ARRAY[sealed_secret, CASE WHEN previous_secret_expires_at > now() THEN sealed_previous_secret END], NULL)),
     'deliveries', ARRAY(
-      SELECT json_build_object('endpointId', id, 'eventId', event_id, 'lease', lease, 'body', body, 'failures', failures)
+      SELECT json_build_object('endpointId', id, 'eventId', event_id, 'lease', lease, 'body', body, 'failures', failures,
+        'intent', (SELECT json_build_object('id', id, 'capability', capability, 'traceparent', traceparent)
+          FROM intents WHERE $5::boolean AND intents.id = claimed.intent_id))
       FROM claimed ORDER BY position),
     'full', (SELECT count(*) = $2::int OR count(*) > (SELECT count(*) FROM claimed) FROM due)
   )::text AS json FROM endpoint`;
@@ -130,8 +134,20 @@ export class WebhookOutbox {
   }
 
   /** Undefined where the endpoint is disabled or deleted. */
-  async claimDue(endpointId: string, limit: number, leaseMs: number): Promise<DeliveryClaim | undefined> {
-    const [claim] = await this.database.queryJson<DeliveryClaim>(CLAIM, endpointId, limit, randomUUID(), leaseMs);
+  async claimDue(
+    endpointId: string,
+    limit: number,
+    leaseMs: number,
+    withIntents = false,
+  ): Promise<DeliveryClaim | undefined> {
+    const [claim] = await this.database.queryJson<DeliveryClaim>(
+      CLAIM,
+      endpointId,
+      limit,
+      randomUUID(),
+      leaseMs,
+      withIntents,
+    );
     return claim;
   }
 

@@ -27,7 +27,7 @@ export class ApprovalDeadlines implements OnApplicationBootstrap {
 
   @EventPattern(JOBS.tendApproval)
   tend(@Payload() job: NudgeJob): Promise<void> {
-    return this.platform.lifecycle.changeEach(job, async (intent) => {
+    return this.platform.lifecycle.changeEach(JOBS.tendApproval, job, async (intent) => {
       if (intent.state !== 'PENDING_APPROVAL' || !intent.approval) return undefined;
       const expired = expire(intent, new Date());
       if (!expired) await this.planNotices(intent, intent.approval);

@@ -38,7 +38,9 @@ export class PlaygroundController {
     @Headers('idempotency-key') idempotencyKey: string | undefined,
   ) {
     const caller = await this.actAs(manager, name);
-    return this.progress.awaitRest(await this.intake.submit(caller, readJsonObject(body), { idempotencyKey }));
+    return this.intake.answer(caller, readJsonObject(body), { idempotencyKey }, (intent) =>
+      this.progress.awaitRest(intent),
+    );
   }
 
   private async actAs(manager: Manager, agent: string): Promise<AgentCaller> {

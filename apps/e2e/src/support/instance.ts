@@ -10,6 +10,8 @@ export interface InstanceOptions {
   /** Migrated here, and left in place afterwards. */
   databaseUrl?: string;
   env?: Environment;
+  /** Further settings for one service's processes. */
+  envOf?: Partial<Record<ServiceName | 'start', Environment>>;
   /** Each entry is a `serve` process. The default is one `start` process. */
   processes?: readonly ServiceName[];
 }
@@ -59,7 +61,7 @@ export async function startInstance(options: InstanceOptions = {}) {
     ...options.env,
   };
   const names = options.processes ?? (['start'] as const);
-  const processes = await Promise.all(names.map((name) => productProcess(name, env)));
+  const processes = await Promise.all(names.map((name) => productProcess(name, { ...env, ...options.envOf?.[name] })));
 
   const stop = async () => {
     // The data is about to go, so there is nothing to drain for.

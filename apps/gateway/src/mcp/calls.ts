@@ -40,12 +40,14 @@ async function submit(exchange: Exchange, action: SubmitArguments, traceparent?:
     ...(version && { version }),
     ...(reasoning && { context: { reasoning } }),
   };
-  const intent = await intake.submit(caller, body, { idempotencyKey: idempotencyKey || undefined, traceparent });
-  const submitted = await progress
-    .watch(intent, { forMs: endsAt - performance.now(), until: ({ state }) => isAtRest(state), abandoned })
-    .catch((error: unknown) => {
-      throw new IntentFault(intent.id, error);
-    });
+  const options = { idempotencyKey: idempotencyKey || undefined, traceparent };
+  const submitted = await intake.answer(caller, body, options, (intent) =>
+    progress
+      .watch(intent, { forMs: endsAt - performance.now(), until: ({ state }) => isAtRest(state), abandoned })
+      .catch((error: unknown) => {
+        throw new IntentFault(intent.id, error);
+      }),
+  );
   return { submitted };
 }
 
