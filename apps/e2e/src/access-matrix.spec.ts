@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { eventually, startReceiver } from '#testing';
 import { checkout, startInstance } from './support/index.ts';
 import { addMember, newAddress } from './support/people.ts';
-import { large, REFUND, refundConfiguration } from './support/refunds.ts';
+import { CONTRACT, large, REFUND, refundConfiguration } from './support/refunds.ts';
 
 const LIST_ROUTES = `
   import { listRoutes } from '#runtime';
@@ -25,7 +25,12 @@ const GRANTS = {
   owner: ['read', 'decide', 'administer', 'own'],
 };
 /** Bodies that pass validation, by the path's end, so that the request gets as far as the look-up. */
-const BODIES = { decision: { decision: 'approve' }, resolution: { outcome: 'failed', comment: 'Checked' } };
+const BODIES = {
+  decision: { decision: 'approve' },
+  resolution: { outcome: 'failed', comment: 'Checked' },
+  'payment-resolution': { outcome: 'not_charged', comment: 'Checked' },
+  redeliver: { since: '2020-01-01T00:00:00Z' },
+};
 
 let instance, routes, receiver;
 beforeAll(async () => {
@@ -147,7 +152,7 @@ it("shows and changes nothing of one organization for another that uses the firs
       for (const headers of strangers[route.access === 'agent' ? 'agent' : 'manager']) {
         const { status, text } = await send(route.method, path, headers, BODIES[path.split('/').at(-1)]);
         const secrets = [first.id, email, 'first-only', ...Object.values(ids)].filter((id) => !path.includes(id));
-        const answered = namesAnId ? status === 404 || status === 400 : status < 500;
+        const answered = namesAnId ? status === 404 && !text.includes('There is no route') : status < 500;
         const leaks = secrets.filter((id) => text.includes(id));
         if (!answered || leaks.length > 0) mistakes.push(`${nameOf(route)}: ${status} ${text.slice(0, 200)}`);
       }
@@ -156,4 +161,56 @@ it("shows and changes nothing of one organization for another that uses the firs
   expect(mistakes).toEqual([]);
   expect(await state()).toEqual(before);
   expect(before.map(([status]) => status)).toEqual([200, 200]);
+});
+
+it('shows links that can be acted with to admins only, on every route that reads', async () => {
+  const echo = await startReceiver((_, response) => response.writeHead(404).end('Cannot POST /hook-secret'));
+  try {
+    const settings = { url: `${receiver.url}/binding-secret`, headers: { 'X-Team': 'header-secret' } };
+    const config = refundConfiguration(receiver.url, { settings });
+    config.bindings[2] = { capability: CONTRACT, connector: 'sandbox' };
+    const org = await instance.organization(config);
+    const hook = { url: `${echo.url}/hook-secret`, events: ['intent.succeeded'] };
+    const webhook = (await org.manage('POST', '/webhooks', hook)).body.id;
+    const bot = await org.agent('bot');
+    const contract = {
+      document: { templateId: 'nda' },
+      signers: [{ name: 'Zoe', email: 'zoe@example.com', role: 'Client' }],
+    };
+    const { iecId } = (await bot.submit(CONTRACT, contract, { version: '2.0.0' })).body;
+    const signingToken = (await bot.settled(iecId)).body.result.signingUrl.split('/').at(-1);
+    const event = await eventually(async () => {
+      const [{ eventId }] = (await org.manage('GET', `/webhooks/${webhook}/deliveries`)).body.deliveries;
+      const { text } = await org.manage('GET', `/webhooks/${webhook}/deliveries/${eventId}/attempts`);
+      expect(text).toContain('hook-secret');
+      return eventId;
+    });
+    const { version } = (await org.manage('GET', '/config')).body;
+    const ids = { intents: iecId, webhooks: webhook, deliveries: event, agents: 'bot', versions: version };
+    const paths = routes
+      .filter(({ method, access }) => method === 'GET' && access === 'read')
+      .map(({ path }) => path.replace(/([^/]+)\/:\w+/g, (_, noun) => `${noun}/${ids[noun] ?? iecId}`))
+      .concat('/manage/v1/intents?format=csv', '/manage/v1/intents?format=jsonl');
+    const secrets = ['binding-secret', 'header-secret', 'hook-secret', signingToken];
+
+    for (const role of ['viewer', 'approver', 'admin']) {
+      const headers = bearer((await org.manage('POST', '/tokens', { name: role, role })).body.token);
+      const read = async (path) => JSON.parse((await send('GET', `/manage/v1${path}`, headers)).text);
+      const answers = await Promise.all(paths.map(async (path) => ({ path, ...(await send('GET', path, headers)) })));
+      const shownAt = (secret) => answers.filter(({ text }) => text.includes(secret)).map(({ path }) => path);
+      expect(answers.filter(({ status }) => status >= 500)).toEqual([]);
+      const found = async (text) => (await read(`/intents?q=${text}`)).intents.length;
+      expect([await found(signingToken), await found('zoe')]).toEqual([Number(role === 'admin'), 1]);
+      const saved = await org.manage('PUT', '/config?dryRun=true', await read('/config'));
+      if (role === 'admin') {
+        expect(secrets.filter((secret) => shownAt(secret).length === 0)).toEqual([]);
+        expect(saved.body.changes).toEqual([]);
+      } else {
+        expect(secrets.flatMap(shownAt)).toEqual([]);
+        expect(saved.body.issues.map(({ field }) => field)).toEqual(['bindings[0].settings', 'bindings[1].settings']);
+      }
+    }
+  } finally {
+    await echo.close();
+  }
 });

@@ -1,7 +1,7 @@
 import { eventually } from '#testing';
 import { approverIn } from './support/approvers.ts';
 import { startInstance } from './support/index.ts';
-import { atOnce, fieldsOf, large, REFUND, refundOrganizations } from './support/refunds.ts';
+import { atOnce, fieldsOf, large, REFUND, refundCapability, refundOrganizations, small } from './support/refunds.ts';
 
 let instance;
 beforeAll(async () => {
@@ -100,6 +100,47 @@ it('asks again if more is demanded before dispatch', async () => {
   expect(sent()).toEqual([]);
   await atOnce(2, (index) => people[index].decide(iecId));
   expect((await bot.settled(iecId)).body.outcome).toBe('executed');
+});
+
+it.each([
+  ['limits', { id: 'cap', max: 1, windowSeconds: 3600 }],
+  ['budgets', { id: 'cap', currency: 'USD', limit: '7', period: 'total' }],
+])('asks again before dispatch where only one of the %s deferred', async (section, meter) => {
+  const sections = {
+    capabilities: [{ ...refundCapability, value: { amount: 'amount', currency: 'currency' } }],
+    [section]: [{ ...meter, onBreach: 'require_approval' }],
+  };
+  const { org, config, bot, decide, inbox, sent } = await organization({ sections });
+  await bot.settled((await bot.submit(REFUND, small)).body.iecId);
+  const { iecId } = (await bot.submit(REFUND, { ...small, orderId: 'B' })).body;
+  await eventually(async () => expect(await inbox()).toHaveLength(1));
+  await org.manage('PUT', '/kill-switch', {});
+  expect(await decide(iecId, 'approve')).toMatchObject(APPROVED);
+  await org.configure({ ...config, approvals: { quorum: 2 } });
+  await org.manage('DELETE', '/kill-switch');
+  await eventually(async () => expect(await inbox()).toMatchObject([{ votes: [], deferrals: [{ ruleId: 'cap' }] }]));
+  expect(sent()).toHaveLength(1);
+
+  await org.manage('PUT', '/kill-switch', {});
+  await org.configure(config);
+  expect(await decide(iecId, 'approve')).toMatchObject(APPROVED);
+  await org.manage('DELETE', '/kill-switch');
+  expect((await bot.settled(iecId)).body.outcome).toBe('executed');
+});
+
+it('keeps the general quorum when an edit steers the request to a smaller group', async () => {
+  const { people, iecId, org, config } = await setUp(() => ({ quorum: 2 }));
+  const euro = { id: 'euro', when: 'parameters.currency == "EUR"', effect: 'require_approval', reason: 'Abroad' };
+  await org.configure({
+    ...config,
+    rules: [...config.rules, { ...euro, capability: REFUND }],
+    approvals: { quorum: 2, groups: [{ name: 'abroad', members: [people[0].name], covers: { rules: ['euro'] } }] },
+  });
+  for (const amount of [900, 901]) {
+    const parameters = { ...large, amount, currency: 'EUR' };
+    expect(await people[0].decide(iecId, 'approve', { parameters })).toMatchObject(PENDING);
+  }
+  expect(await people[1].decide(iecId)).toMatchObject(APPROVED);
 });
 
 it('refuses groups that cannot work', async () => {

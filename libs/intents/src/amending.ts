@@ -29,13 +29,19 @@ export function amend(
   const { target, configVersion } = shown.target === ruling.target ? ruling : shown;
   const judgement = { ...judgementOf(ruling), target, configVersion };
   const edited = { ...intent, ...content, digest: actionDigest({ ...intent, ...content }), judgement };
+  const uncovered = requirementsOf(intent, shown.deferrals, terms).some(({ group }) => group === null);
   const reopened: Approval = {
     ...approval,
     digest: approvalDigest(edited, target),
     round: intent.revision,
     channel: undefined,
     votes: [],
-    amendment: { by: choice.approver, at: now.toISOString(), ruleIds: deferringRules(intent, shown.deferrals) },
+    amendment: {
+      by: choice.approver,
+      at: now.toISOString(),
+      ruleIds: deferringRules(intent, shown.deferrals),
+      uncovered,
+    },
   };
   const requirements = requirementsOf({ ...edited, approval: reopened }, ruling.deferrals, terms);
   const step = ballotStep(edited, reopened, castVote(reopened, choice, requirements, now), requirements);

@@ -50,8 +50,8 @@ export type Approval = {
   /** The first channel that took a notice. */
   channel?: NoticeChannel;
   votes: Vote[];
-  /** The last edit of the parameters, with the rules that deferred the versions before it. */
-  amendment?: { by: string; at: string; ruleIds: string[] };
+  /** The last edit, with the rules that deferred the versions before it, and whether no group covered one of them. */
+  amendment?: { by: string; at: string; ruleIds: string[]; uncovered?: boolean };
   decision?: 'approve' | 'deny';
   decidedAt?: string;
   decidedBy?: string[];

@@ -67,16 +67,17 @@ export function requirementsOf(intent: Deferred, deferrals: Objection[], terms: 
       (covers.rules?.some((id) => ruleIds.includes(id)) ?? true),
   );
   const { quorum = 1, expiresInSeconds, channels, remindEverySeconds } = terms;
-  if (covering.length === 0) {
-    const anyone = { name: null, members: null, afterMs: 0, channels, remindEverySeconds };
-    return [{ group: null, quorum, expiresInSeconds, audiences: [anyone] }];
-  }
-  return covering.map((group) => ({
+  const ofGroups = covering.map((group) => ({
     group: group.name,
     quorum: group.quorum ?? 1,
     expiresInSeconds: group.expiresInSeconds ?? expiresInSeconds,
     audiences: audiencesOf(group, terms),
   }));
+  // Nor can an edit shake the general quorum off, by steering the request to a group that needs fewer people.
+  const keepsGeneral = intent.approval?.amendment?.uncovered && ofGroups.every((group) => group.quorum < quorum);
+  if (ofGroups.length > 0 && !keepsGeneral) return ofGroups;
+  const anyone = { name: null, members: null, afterMs: 0, channels, remindEverySeconds };
+  return [...ofGroups, { group: null, quorum, expiresInSeconds, audiences: [anyone] }];
 }
 
 export function votesFor({ group }: Requirement, votes: Vote[]): Vote[] {

@@ -74,10 +74,21 @@ export async function ruleWithUsage(
     : ruling;
 }
 
+/** Meters are not read again, so a limit or a budget that deferred the intent still does, for as long as it exists. */
+function withBreaches(verdict: Verdict, { judgement }: Judged, { meterIds }: VersionedConfiguration): Verdict {
+  const breaches = (judgement?.deferrals ?? []).filter(({ ruleId }) => ruleId && meterIds.includes(ruleId));
+  if (verdict.effect === 'deny' || breaches.length === 0) return verdict;
+  return { ...verdict, effect: 'defer', deferrals: [...breaches, ...verdict.deferrals] };
+}
+
 /** For an intent that has been judged before: it keeps its charges, and the budgets as they stood then. */
 export function ruleOn(intent: Judged, configuration: VersionedConfiguration, now: Date): Ruling {
   const found = caseOf(intent, configuration, now);
   if (!found) return unbound(intent, configuration.version);
-  const verdict = configuration.policy.evaluate(found.subject, 'unmetered', timerMs);
+  const verdict = withBreaches(
+    configuration.policy.evaluate(found.subject, 'unmetered', timerMs),
+    intent,
+    configuration,
+  );
   return { ...rulingOf(intent, verdict, configuration, found.target), budgets: intent.judgement?.budgets };
 }

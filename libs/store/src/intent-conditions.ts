@@ -13,6 +13,8 @@ export interface IntentFilter {
   /** Exclusive. */
   to?: Date;
   text?: string;
+  /** Otherwise a link that is withheld could be spelled out by searching, one character at a time. */
+  skipsSigningLinks?: boolean;
 }
 
 const outcomeOf = (alias: string, success: Outcome) => `CASE ${alias}.state
@@ -54,9 +56,12 @@ function textExpression(text: string): string {
   }).join('');
 }
 
-function mentions(expression: string): string {
-  const columns = ['id', 'parameters', 'context', 'result'];
-  return `(${columns.map((column) => `intent.${column}::text ~ ${expression}`).join(' OR ')})`;
+function mentions(expression: string, skipsSigningLinks = false): string {
+  const result = skipsSigningLinks
+    ? `regexp_replace(intent.result::text, '"signingUrl": ?"[^"]*"', '', 'g')`
+    : 'intent.result::text';
+  const columns = ['intent.id::text', 'intent.parameters::text', 'intent.context::text', result];
+  return `(${columns.map((column) => `${column} ~ ${expression}`).join(' OR ')})`;
 }
 
 function votedOn(approver: string): string {
@@ -75,7 +80,7 @@ export function conditionsOf(filter: IntentFilter, { bind }: Bindings): string {
     approver && votedOn(bind(approver, 'text')),
     from && `intent.created_at >= ${bind(from, 'timestamptz')}`,
     to && `intent.created_at < ${bind(to, 'timestamptz')}`,
-    text && mentions(bind(textExpression(text), 'text')),
+    text && mentions(bind(textExpression(text), 'text'), filter.skipsSigningLinks),
   ];
   return conditions.filter(Boolean).join(' AND ') || 'true';
 }

@@ -3,6 +3,7 @@ import { IsInt, Min } from 'class-validator';
 import type { FastifyReply } from 'fastify';
 import { configurationJsonSchema, diffConfigurations } from '#configuration';
 import { ApiError, Caller, Platform, readBody, readQuery } from '#runtime';
+import { documentFor } from '../access/discretion.js';
 import { Needs, type Manager } from '../access/manager-access.js';
 import { PageQuery, readPage } from '../paging.js';
 import { compileDraft } from './draft.js';
@@ -40,7 +41,7 @@ export class ConfigHistoryController {
   @Needs('read')
   async version(@Caller() manager: Manager, @Param('version') version: string) {
     const { document, ...about } = await this.stored(manager, version);
-    return { ...about, config: document };
+    return { ...about, config: documentFor(manager, document) };
   }
 
   @Get('schema')

@@ -3,6 +3,7 @@ import { IsIn, IsOptional } from 'class-validator';
 import type { FastifyReply } from 'fastify';
 import { diffConfigurations } from '#configuration';
 import { Caller, Platform, readQuery } from '#runtime';
+import { documentFor } from '../access/discretion.js';
 import { Needs, type Manager } from '../access/manager-access.js';
 import { compileDraft, readDraft } from './draft.js';
 import { outdated, versionOf } from './precondition.js';
@@ -20,7 +21,7 @@ export class ConfigController {
   async read(@Caller() manager: Manager, @Res({ passthrough: true }) reply: FastifyReply) {
     const { version, document } = await this.current(manager);
     void reply.header('etag', `"${version}"`);
-    return { version, config: document };
+    return { version, config: documentFor(manager, document) };
   }
 
   @Put()

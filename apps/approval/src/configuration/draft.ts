@@ -2,6 +2,9 @@ import { compileConfiguration, readConfiguration, type Configuration, type Confi
 import { CONNECTORS } from '#connectors';
 import { isJsonObject } from '#json';
 import { ApiError, type Platform } from '#runtime';
+import { WITHHELD } from '../access/discretion.js';
+
+const NOT_VALID = 'The configuration is not valid, so nothing was changed';
 
 export interface Draft {
   source: ConfigurationSource;
@@ -29,14 +32,24 @@ export function readDraft(bytes: Uint8Array): Draft {
   throw refusal(['version'], 'must be the version from GET /manage/v1/config');
 }
 
+/** A copy that a viewer read would otherwise replace the real addresses and headers. */
+function refuseWithheld({ document: { bindings } }: ConfigurationSource): void {
+  const message = `holds ${WITHHELD} in place of a value; read the configuration as an admin`;
+  const issues = (Array.isArray(bindings) ? bindings : []).flatMap((binding, index) =>
+    JSON.stringify(binding).includes(`${WITHHELD}"`) ? { field: `bindings[${index}].settings`, message } : [],
+  );
+  if (issues.length > 0) throw ApiError.invalid(NOT_VALID, issues.slice(0, 20));
+}
+
 /** Checks a whole document without saving it. */
 export async function compileDraft(
   { store }: Platform,
   organizationId: string,
   source: ConfigurationSource,
 ): Promise<Configuration> {
+  refuseWithheld(source);
   const credentialNames = new Set((await store.credentials.list(organizationId)).map(({ name }) => name));
   const compiled = compileConfiguration(source, { connectors: CONNECTORS, credentialNames });
-  if (!compiled.ok) throw ApiError.invalid('The configuration is not valid, so nothing was changed', compiled.issues);
+  if (!compiled.ok) throw ApiError.invalid(NOT_VALID, compiled.issues);
   return compiled.value;
 }

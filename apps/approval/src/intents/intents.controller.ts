@@ -3,6 +3,7 @@ import { Allow, IsIn, Matches } from 'class-validator';
 import { resolve } from '#intents';
 import type { Json } from '#json';
 import { ApiError, Caller, Platform, readBody } from '#runtime';
+import { resultsFor, seesLinks } from '../access/discretion.js';
 import { Needs, type Manager } from '../access/manager-access.js';
 import { detailOf, intentNotFound, summaryOf } from './intent-views.js';
 import { readSearch } from './search-query.js';
@@ -20,9 +21,9 @@ export class IntentsController {
 
   @Get()
   @Needs('read')
-  async search(@Caller() { organizationId }: Manager, @Query() raw: Record<string, unknown>) {
-    const { format, ...asked } = readSearch(raw);
-    const search = { organizationId, ...asked };
+  async search(@Caller() manager: Manager, @Query() raw: Record<string, unknown>) {
+    const { format, filter, paging } = readSearch(raw);
+    const search = { manager, filter: { ...filter, skipsSigningLinks: !seesLinks(manager) }, paging };
     if (format === 'json') return searchPage(this.platform, search);
     return new StreamableFile(await exportStream(this.platform, search, format), {
       type: EXPORT_FORMATS[format].type,
@@ -32,10 +33,10 @@ export class IntentsController {
 
   @Get(':iecId')
   @Needs('read')
-  async read(@Caller() { organizationId }: Manager, @Param('iecId') iecId: string) {
-    const intent = await this.platform.store.intents.find(organizationId, iecId);
+  async read(@Caller() manager: Manager, @Param('iecId') iecId: string) {
+    const intent = await this.platform.store.intents.find(manager.organizationId, iecId);
     if (!intent) throw intentNotFound(iecId);
-    return detailOf(this.platform, intent);
+    return resultsFor(manager, await detailOf(this.platform, intent));
   }
 
   @Post(':iecId/resolution')
@@ -51,7 +52,7 @@ export class IntentsController {
       (intent) => resolve(intent, resolution, new Date()),
     );
     if (!changed) throw intentNotFound(iecId);
-    if (changed.outcome) return summaryOf(this.platform, changed.outcome.after);
+    if (changed.outcome) return resultsFor(manager, await summaryOf(this.platform, changed.outcome.after));
     const { state, originalId } = changed.intent;
     const why = originalId === null ? `The intent is ${state}` : `This is a repeat of ${originalId}`;
     throw new ApiError(409, 'NOT_UNKNOWN', `${why}; only an unknown outcome can be settled`, { iecId, state });

@@ -2,13 +2,15 @@ import { Readable } from 'node:stream';
 import { csvRow } from '#json';
 import { logFailure, type Platform } from '#runtime';
 import type { IntentFilter } from '#store';
+import { resultsFor } from '../access/discretion.js';
+import type { Manager } from '../access/manager-access.js';
 import { readPage, type PageQuery } from '../paging.js';
 import { summaryOf } from './intent-views.js';
 
 type Summary = Awaited<ReturnType<typeof summaryOf>>;
 
 export interface Search {
-  organizationId: string;
+  manager: Manager;
   filter: IntentFilter;
   paging: PageQuery;
 }
@@ -44,19 +46,19 @@ export const EXPORT_FORMATS = {
   jsonl: { type: 'application/x-ndjson', head: '', line: (intent: Summary) => `${JSON.stringify(intent)}\n` },
 };
 
-export async function searchPage(platform: Platform, { organizationId, filter, paging }: Search) {
+export async function searchPage(platform: Platform, { manager, filter, paging }: Search) {
   let stoppedAt: string | undefined;
   const { rows, nextCursor } = await readPage(
     paging,
     async (page) => {
-      const findings = await platform.store.intentSearch.scan(organizationId, filter, page);
+      const findings = await platform.store.intentSearch.scan(manager.organizationId, filter, page);
       stoppedAt = findings.stoppedAt;
       return findings.intents;
     },
     (intent) => intent.id,
   );
   return {
-    intents: await Promise.all(rows.map((intent) => summaryOf(platform, intent))),
+    intents: resultsFor(manager, await Promise.all(rows.map((intent) => summaryOf(platform, intent)))),
     nextCursor: nextCursor ?? stoppedAt ?? null,
     incomplete: stoppedAt !== undefined,
   };

@@ -3,6 +3,7 @@ import { IsIn, IsISO8601, IsOptional, Matches } from 'class-validator';
 import { JOBS } from '#queue';
 import { ApiError, Caller, Platform, readBody, readQuery } from '#runtime';
 import type { WebhookDeliveryStatus, WebhookEndpoint } from '#store';
+import { resultsFor, seesLinks, WITHHELD } from '../access/discretion.js';
 import { Needs, type Manager } from '../access/manager-access.js';
 import { PageQuery, readPage } from '../paging.js';
 import { deliveryView, found } from './webhook-views.js';
@@ -56,7 +57,7 @@ export class DeliveriesController {
     const endpoint = await this.endpoint(manager, id);
     const delivery = await this.history.find(endpoint, eventId);
     if (!delivery) throw noDelivery(eventId);
-    return { ...deliveryView(endpoint, delivery), event: JSON.parse(delivery.body) as unknown };
+    return resultsFor(manager, { ...deliveryView(endpoint, delivery), event: JSON.parse(delivery.body) as unknown });
   }
 
   @Get('deliveries/:eventId/attempts')
@@ -74,7 +75,9 @@ export class DeliveriesController {
       (page) => this.history.attempts(delivery, numbered(page)),
       (attempt) => String(attempt.number),
     );
-    return { attempts: rows, nextCursor };
+    if (seesLinks(manager)) return { attempts: rows, nextCursor };
+    // An error page often repeats the path that was asked for.
+    return { attempts: rows.map((row) => ({ ...row, responseExcerpt: row.responseExcerpt && WITHHELD })), nextCursor };
   }
 
   @Post('test')

@@ -32,15 +32,16 @@ export class WebhooksController {
       id,
       sealedSecret,
     });
-    if (endpoint) return { ...endpointView(endpoint), secret };
+    if (endpoint) return { ...endpointView(manager, endpoint), secret };
     const message = `An organization has at most ${MAX_WEBHOOK_ENDPOINTS} webhooks; delete one first`;
     throw new ApiError(409, 'TOO_MANY_WEBHOOKS', message);
   }
 
   @Get()
   @Needs('read')
-  async list(@Caller() { organizationId }: Manager) {
-    return { webhooks: (await this.platform.store.webhookEndpoints.list(organizationId)).map(endpointView) };
+  async list(@Caller() manager: Manager) {
+    const endpoints = await this.platform.store.webhookEndpoints.list(manager.organizationId);
+    return { webhooks: endpoints.map((endpoint) => endpointView(manager, endpoint)) };
   }
 
   @Get('event-types')
@@ -51,8 +52,11 @@ export class WebhooksController {
 
   @Get(':id')
   @Needs('read')
-  async read(@Caller() { organizationId }: Manager, @Param('id') id: string) {
-    return endpointView(found(await this.platform.store.webhookEndpoints.find(organizationId, id), id));
+  async read(@Caller() manager: Manager, @Param('id') id: string) {
+    return endpointView(
+      manager,
+      found(await this.platform.store.webhookEndpoints.find(manager.organizationId, id), id),
+    );
   }
 
   @Patch(':id')
@@ -62,7 +66,7 @@ export class WebhooksController {
     await checkSettings(this.platform, manager.organizationId, changes);
     const endpoint = found(await this.platform.store.webhookEndpoints.changeIfPresent(manager, id, changes), id);
     this.platform.queues.nudge(JOBS.deliver, { id });
-    return endpointView(endpoint);
+    return endpointView(manager, endpoint);
   }
 
   @Delete(':id')
@@ -86,7 +90,7 @@ export class WebhooksController {
       sealedSecret,
       overlapSeconds,
     );
-    return { ...endpointView(found(rotated, id)), secret };
+    return { ...endpointView(manager, found(rotated, id)), secret };
   }
 
   private newSecret({ organizationId }: Manager, id: string) {
