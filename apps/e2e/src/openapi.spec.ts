@@ -3,7 +3,7 @@ import { createHmac } from 'node:crypto';
 import { promisify } from 'node:util';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { buildDocument, compareRoutes } from '#openapi';
-import { eventually } from '#testing';
+import { eventually, startReceiver } from '#testing';
 import { describeWithBrowser, openPage } from './support/browser.ts';
 import { checkout } from './support/index.ts';
 import { startShop } from './support/mcp-shop.ts';
@@ -312,6 +312,38 @@ describe('real answers fit the document', () => {
     const { pathname } = new URL((await manage('GET /callbacks')).callbacks[0].url);
     await anyone(`POST ${pathname}`, JSON.stringify({ eventType: 'document.signed', documentId: 'unknown' }));
     await anyone(`POST ${pathname}`, 'no event', { status: 401 });
+  });
+
+  it('for a price, and a payment that a person settles', async () => {
+    const { manage, config, bot, expectEvents } = await setUp();
+    const facilitator = await startReceiver((_request, response) => response.end('{"isValid":true}'));
+    try {
+      const payTo = `0x${'1'.repeat(40)}`;
+      const price = { amount: '1', network: 'base', payTo, facilitator: { url: facilitator.url } };
+      await manage('PUT /config', { ...config, bindings: [{ ...config.bindings[0], price }] });
+      await bot('POST /intents', refund('422'), { status: 402 });
+      const validBefore = String(Math.floor(Date.now() / 1000) + 600);
+      const authorization = {
+        from: payTo,
+        to: payTo,
+        value: '1000000',
+        validAfter: '0',
+        validBefore,
+        nonce: `0x${'2'.repeat(64)}`,
+      };
+      const offer = { x402Version: 1, scheme: 'exact', network: 'base', payload: { signature: '0x00', authorization } };
+      const submitted = bot('POST /intents', refund('422'), {
+        status: [202, 422],
+        headers: { 'x-payment': btoa(JSON.stringify(offer)) },
+      });
+      await expectEvents('payment.unknown');
+      const { iecId } = (await manage('GET /intents')).intents[0];
+      await manage(`POST /intents/${iecId}/payment-resolution`, { outcome: 'settled', comment: 'Seen' });
+      await submitted;
+      await expectEvents('payment.settled', 'payment.refund_due');
+    } finally {
+      await facilitator.close();
+    }
   });
 
   it('for importing an MCP server', async () => {

@@ -12,8 +12,8 @@ import { ruleOn, type VersionedConfiguration } from '#runtime';
 
 export type Clearance =
   | { cleared: true; judgement: Judgement }
-  /** The ruling denies, or asks for an approval that has not been given. */
-  | { cleared: false; ruling: Ruling; reason: string };
+  /** The ruling denies, or asks for an approval that has not been given. There is none where a price went unpaid. */
+  | { cleared: false; ruling?: Ruling; reason: string };
 
 const sameGround = (one: Objection, other: Objection) => one.axis === other.axis && one.ruleId === other.ruleId;
 

@@ -9,6 +9,7 @@ import { digestOf, type Checked, type Issue, type JsonObject } from '#json';
 import type { Catalog } from './capabilities.js';
 import { didYouMean, type Findings, type Path } from './findings.js';
 import type { BindingEntry } from './schema/bindings.js';
+import { termsOfPrice } from './schema/price.js';
 import type { Sections } from './shape.js';
 
 /** The part of a connector that checking a document needs. */
@@ -21,14 +22,14 @@ export interface BindingConnector {
   supportedParameters?(capability: CapabilityDefinition, settings: JsonObject): JsonObject;
 }
 
-export interface Binding extends Pick<BindingEntry, 'credential' | 'retry' | 'limits' | 'circuitBreaker'> {
+export interface Binding extends Pick<BindingEntry, 'credential' | 'price' | 'retry' | 'limits' | 'circuitBreaker'> {
   /** The `capability` text of its entry. All that one entry binds shares its caps and its breaker. */
   key: string;
   capability: Capability;
   connector: string;
   settings: JsonObject;
   dedupeWindowSeconds: number;
-  /** Changes when the action would land somewhere else. */
+  /** Changes when the action would land somewhere else, or cost something else. */
   targetDigest: string;
   /** Those of the normalized parameters that the provider cannot honour. */
   refusals(parameters: JsonObject): Issue[];
@@ -130,13 +131,14 @@ function bindVersions(
       }
       continue;
     }
-    const { credential, retry, limits, circuitBreaker } = entry;
+    const { credential, price, retry, limits, circuitBreaker } = entry;
     const binding: Binding = {
       key: entry.capability,
       capability,
       connector: entry.connector,
       settings: settings.value,
       credential,
+      price,
       dedupeWindowSeconds: entry.dedupeWindowSeconds ?? defaultDedupeWindowSeconds(definition),
       retry,
       limits,
@@ -145,6 +147,7 @@ function bindVersions(
         connector: entry.connector,
         target: connector.target(settings.value),
         credential: credential ?? null,
+        ...(price && { price: termsOfPrice(price) }),
       }),
       refusals: (parameters) => connector.refusals?.(parameters, definition, settings.value) ?? [],
       supportedParameters: () => connector.supportedParameters?.(definition, settings.value),

@@ -92,8 +92,12 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
 
 function warnOfMissingCredentials({ bindings }: Sections, stored: ReadonlySet<string>, findings: Findings): void {
   bindings.forEach((binding, index) => {
-    const name = binding?.credential;
-    if (name === undefined || stored.has(name)) return;
-    findings.warning(['bindings', index, 'credential'], `"${name}" is not stored yet${didYouMean(name, [...stored])}`);
+    const warn = (name: string | undefined, ...within: string[]) => {
+      if (name === undefined || stored.has(name)) return;
+      const message = `"${name}" is not stored yet${didYouMean(name, [...stored])}`;
+      findings.warning(['bindings', index, ...within, 'credential'], message);
+    };
+    warn(binding?.credential);
+    warn(binding?.price?.facilitator.credential, 'price', 'facilitator');
   });
 }

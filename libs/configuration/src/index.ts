@@ -5,5 +5,6 @@ export { configurationJsonSchema } from './json-schema.js';
 export { runPolicyCases, type CaseResult } from './policy-cases.js';
 export type { Agent } from './schema/agents.js';
 export { isTrustedKeyUrl, type Issuer } from './schema/issuers.js';
+export { termsOfPrice, type Price } from './schema/price.js';
 export { readConfiguration, type ConfigurationSource } from './source.js';
 export { STARTER_CONFIGURATION } from './starter.js';

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { AcceptedOffer } from '#charging';
 import {
   absorbsRepeats,
   IDEMPOTENCY_KEY_LIFE_MS,
@@ -19,6 +20,13 @@ export interface RequestKey {
 
 type KeyState = { replay: Intent } | { replay?: undefined; claim: Claims['idempotencyKey'] };
 
+interface Terms {
+  /** Given where the door itself refuses the agent; such an intent claims no fingerprint. */
+  denied?: Transition;
+  /** Given where the binding has a price, and asked only for an original. */
+  charge?: () => Promise<AcceptedOffer | ApiError>;
+}
+
 const MAX_LOST_RACES = 20;
 
 /** Stores a submission exactly once: as an original, as a repeat, or not at all when its key replays an earlier one. */
@@ -37,21 +45,35 @@ export class Admission {
     throw new ApiError(409, 'IDEMPOTENCY_KEY_REUSED', message, { iecId: holder.id });
   }
 
-  /** `denied` is given where the door itself refuses the agent; such an intent claims no fingerprint. */
-  async admit(submission: Submission, initial: KeyState, denied?: Transition): Promise<Intent> {
+  async admit(submission: Submission, initial: KeyState, { denied, charge }: Terms = {}): Promise<Intent> {
     const { organizationId } = submission;
     let fingerprint: ClaimRequest | undefined =
       submission.fingerprint === null || denied ? undefined : { key: submission.fingerprint };
     let original: Intent | undefined;
     let keyState = initial;
+    let refusal: ApiError | undefined;
 
     // The first try assumes that the intent is new. The unique key decides; a read only explains a loss.
     for (let races = 0; races < MAX_LOST_RACES; races++) {
       if (keyState.replay) return keyState.replay;
-      const now = new Date();
-      const received = denied ?? (original ? receiveRepeat(submission, original, now) : receive(submission, now));
-      const claims = { fingerprint: original ? undefined : fingerprint, idempotencyKey: keyState.claim };
-      if (await this.platform.lifecycle.admit(received, claims)) return received.after;
+      // With a price the read comes first, since a repeat is free. It comes again before a refusal, since the
+      // authorization may just have been taken by a copy of this very request.
+      const owes = charge !== undefined && !original;
+      if (owes && refusal) throw refusal;
+      const charged = owes && races > 0 ? await charge() : undefined;
+      if (charged instanceof ApiError) {
+        refusal = charged;
+      } else if (charged || !owes) {
+        const now = new Date();
+        const paid = charged ? { ...submission, payment: charged.payment } : submission;
+        const received = denied ?? (original ? receiveRepeat(submission, original, now) : receive(paid, now));
+        const claims = {
+          fingerprint: original ? undefined : fingerprint,
+          idempotencyKey: keyState.claim,
+          payment: charged?.claim,
+        };
+        if (await this.platform.lifecycle.admit(received, claims)) return received.after;
+      }
 
       keyState = await this.inspectKey(organizationId, keyState.claim);
       if (!fingerprint) continue;

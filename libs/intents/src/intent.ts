@@ -1,5 +1,6 @@
 import { digestOf, type Json, type JsonObject } from '#json';
 import type { BudgetStanding, Risk } from '#policy';
+import type { Payment } from './payment.js';
 import type { Recovery } from './provider-answer.js';
 import type { IntentState } from './states.js';
 
@@ -111,6 +112,8 @@ export interface Intent {
   charges: HeldCharge[] | null;
   approval: Approval | null;
   approvedDigest: string | null;
+  /** Only where the binding had a price, and never on a repeat. */
+  payment?: Payment | null;
   execution: Execution | null;
   denial: Denial | null;
   failure: Failure | null;

@@ -16,6 +16,7 @@ export interface Submission extends Pick<
   | 'fingerprint'
   | 'dedupeWindowSeconds'
   | 'traceparent'
+  | 'payment'
 > {
   repairs: { field: string; repair: string }[];
   keyId: string | null;

@@ -26,6 +26,11 @@ export function failedWithoutEffect({ attempts, lastError = 'no answer' }: Execu
  */
 export function giveUp(intent: Intent, refusal: string | undefined, now: Date): Transition {
   const { execution } = intent;
+  // A paid intent is executing before its first attempt.
+  if (!execution && intent.payment && refusal !== undefined) {
+    const refused = failed('failed_terminal', 'DISPATCH_REFUSED', refusal);
+    return advance(intent, { type: 'execution.stopped', payload: { message: refusal }, ...refused }, now);
+  }
   if (!execution || execution.inFlight) throw new Error(`Intent ${intent.id} is not between attempts`);
   const withoutEffect =
     refusal === undefined ? failedWithoutEffect(execution) : failed('failed_terminal', 'DISPATCH_REFUSED', refusal);

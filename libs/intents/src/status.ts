@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '#json';
 import type { Approval, Denial, Intent } from './intent.js';
+import { paymentStatusOf, type PaymentStatus } from './payment.js';
 import { isFinal, type IntentState } from './states.js';
 
 export const OUTCOMES = [
@@ -27,6 +28,7 @@ export interface IntentStatus {
   /** The parameters that stand in place of those submitted, after an approver's edit. */
   amendedParameters?: JsonObject;
   denial?: Denial;
+  payment?: PaymentStatus;
   error?: string;
   message?: string;
   erased?: true;
@@ -37,6 +39,9 @@ const MIN_NOTICE_MS = 1000;
 
 const UNKNOWN_MESSAGE =
   'The provider may or may not have carried this out. Do not retry: a person will settle it, and polling shows the outcome.';
+
+const UNKNOWN_PAYMENT_MESSAGE =
+  'The payment may or may not have gone through, and the action has not been sent. Do not pay again: a person will settle it.';
 
 /** The first estimate that still lies ahead, or else the deadline. */
 function estimateOf({ expectedAt, expiresAt, requestedAt }: Approval, now = new Date(requestedAt)): string {
@@ -71,7 +76,7 @@ function detailsOf(intent: Intent, now?: Date): Omit<IntentStatus, 'iecId' | 'st
     case 'OUTCOME_UNKNOWN':
       return { outcome: 'deferred', message: UNKNOWN_MESSAGE };
     default:
-      return { outcome: 'deferred' };
+      return { outcome: 'deferred', ...(intent.payment?.state === 'unknown' && { message: UNKNOWN_PAYMENT_MESSAGE }) };
   }
 }
 
@@ -81,7 +86,9 @@ export function statusOf(intent: Intent, original?: Intent, now?: Date): IntentS
   const amendment = approval?.amendment && !erasedAt ? { amendedParameters: parameters } : undefined;
   const { outcome, ...details } = detailsOf(original ?? intent, now);
   const erasure = erasedAt ? { erased: true as const } : undefined;
-  if (!original) return { iecId: intent.id, outcome, state: intent.state, ...details, ...amendment, ...erasure };
+  const paid = intent.payment ? { payment: paymentStatusOf(intent) } : undefined;
+  if (!original)
+    return { iecId: intent.id, outcome, state: intent.state, ...details, ...paid, ...amendment, ...erasure };
   const repeat = {
     iecId: intent.id,
     outcome,

@@ -4,6 +4,7 @@ import { movementsBetween, spend, type Movement, type Reservation } from './char
 import type { TrackedContract } from './contracts.js';
 import { maskEvents } from './event-masking.js';
 import type { Intent } from './intent.js';
+import { PAYMENT_EVENT_TYPES, paymentStatusOf } from './payment.js';
 import { isFinal, NEXT_STATES, type IntentState } from './states.js';
 import { statusOf } from './status.js';
 
@@ -68,6 +69,7 @@ export const INTENT_EVENT_TYPES = [
   'approval.amended',
   'approval.decided',
   'intent.contradicted',
+  ...PAYMENT_EVENT_TYPES,
 ];
 
 export function eventSubject({ id, agent, capability, version }: Intent) {
@@ -89,6 +91,17 @@ function eventOnEntering(intent: Intent, original: Intent | undefined): IntentEv
   return [
     { type, data: { ...eventSubject(intent), ...status, ...(amendedParameters && { amendedParameters }), ...request } },
   ];
+}
+
+function paymentEvents(before: Intent, after: Intent): IntentEvent[] {
+  const [was, payment] = [paymentStatusOf(before), paymentStatusOf(after)];
+  if (!payment) return [];
+  const types = [
+    ...(payment.state === was?.state ? [] : [`payment.${payment.state}`]),
+    ...(payment.refundDue && !was?.refundDue ? ['payment.refund_due'] : []),
+  ];
+  const data = { ...eventSubject(after), payment };
+  return types.filter((type) => PAYMENT_EVENT_TYPES.includes(type)).map((type) => ({ type, data }));
 }
 
 /** The only way to a next value of an intent, so none lacks its audit entry or leaves the state diagram. */
@@ -117,6 +130,7 @@ export function advance(before: Intent, step: Step, at: Date): Transition {
   if (after.charges && spends !== undefined && isFinal(state)) after.charges = spend(after.charges, spends);
   const movements = movementsBetween(before, after, step.reservations);
   const announced = [...(step.events ?? []), ...(path.length > 0 ? eventOnEntering(after, step.original) : [])];
+  if (after.payment) announced.push(...paymentEvents(before, after));
   const events = maskEvents(announced, [before, after]);
   return { before, after, at, entry, events, movements, dueInMs: step.dueInMs ?? null, requires: step.requires ?? {} };
 }

@@ -27,6 +27,8 @@ const contract = s.model('ContractEventData', {
   'occurredAt?': s.text,
 });
 
+const payment = s.model('PaymentEventData', { ...v.SUBJECT, payment: v.payment });
+
 export const EVENT_HEADERS: s.Fields = {
   'webhook-id': s.noted(s.text, 'The same in every retry'),
   'webhook-timestamp': s.noted(s.text, 'Unix seconds'),
@@ -53,6 +55,9 @@ export const EVENTS: Record<string, [summary: string, data: s.Schema]> = {
     'A budget denied or deferred an intent',
     s.object({ ...BUDGET, amount: s.decimal, verdict: v.verdict }),
   ],
+  'payment.settled': ["An agent's payment was collected", payment],
+  'payment.unknown': ['A payment may have gone through, and waits for a person', payment],
+  'payment.refund_due': ['An action that was paid for failed', payment],
   'contract.viewed': ['A signer opened a contract', contract],
   'contract.signed': ['A signer signed', contract],
   'contract.completed': ['Everyone has signed', contract],

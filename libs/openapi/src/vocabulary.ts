@@ -1,4 +1,4 @@
-import { INTENT_STATES, OUTCOMES } from '#intents';
+import { INTENT_STATES, OUTCOMES, PAYMENT_STATES } from '#intents';
 import * as s from './schema.js';
 
 export const iecId = s.component('IecId', {
@@ -30,8 +30,22 @@ export const ERROR: s.Fields = {
   'originalIecId?': iecId,
   'denial?': denial,
   ...DECIDED,
+  'x402Version?': s.noted(s.integer, 'With a 402: 1. The terms for version 2 are in the PAYMENT-REQUIRED header'),
+  'accepts?': s.noted(s.list(s.anyObject), 'With a 402: the terms, as x402 version 1 has them'),
 };
 export const error = s.model('ApiError', ERROR);
+
+export const payment = s.model('Payment', {
+  state: s.choice(...PAYMENT_STATES),
+  amount: s.decimal,
+  asset: s.text,
+  network: s.text,
+  payTo: s.text,
+  payer: s.text,
+  validBefore: s.time,
+  'transaction?': s.text,
+  'refundDue?': s.noted(s.flag, 'The money was taken, and the action failed'),
+});
 
 export const STATUS: s.Fields = {
   iecId,
@@ -45,6 +59,7 @@ export const STATUS: s.Fields = {
   'estimatedResolution?': s.time,
   'amendedParameters?': s.noted(s.anyObject, "What stands in place of the parameters after an approver's edit"),
   'denial?': denial,
+  'payment?': payment,
   'error?': s.noted(s.text, 'The code of a failure'),
   'message?': s.text,
   'erased?': s.flag,

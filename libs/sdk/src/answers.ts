@@ -4,6 +4,20 @@ export interface Reason {
   ruleId?: string;
 }
 
+/** What the agent offered by x402 for a capability that has a price. */
+export interface Payment {
+  state: 'authorized' | 'settling' | 'settled' | 'unknown' | 'not_charged';
+  amount: string;
+  asset: string;
+  network: string;
+  payTo: string;
+  payer: string;
+  validBefore: string;
+  transaction?: string;
+  /** The money was taken, and the action failed. */
+  refundDue?: true;
+}
+
 interface Recorded {
   iecId: string;
   /** Set on a repeat, which follows this intent. */
@@ -12,6 +26,7 @@ interface Recorded {
   amendedParameters?: Record<string, unknown>;
   /** The intent's content, its result included, has been erased. */
   erased?: true;
+  payment?: Payment;
 }
 
 export interface Executed<Result> extends Recorded {

@@ -12,6 +12,7 @@ import {
   type CommittedRows,
 } from './commit-parts.js';
 import type { Database } from './database.js';
+import { isPaymentClaimed, type PaymentClaim } from './payments.js';
 
 export interface ClaimRequest {
   key: string;
@@ -22,6 +23,7 @@ export interface ClaimRequest {
 export interface Claims {
   fingerprint?: ClaimRequest;
   idempotencyKey?: ClaimRequest & { requestHash: string };
+  payment?: PaymentClaim;
 }
 
 export interface StoredClaim {
@@ -38,7 +40,7 @@ const ADMIT = `
       sensitive json, value json, digest text, fingerprint text, dedupe_window_seconds int, original_id text,
       traceparent text, created_at timestamptz, state intent_state, due_in_ms float8, judgement json, denial json,
       closed_at timestamptz, claim text, claim_replaces text, request_key text, request_key_replaces text,
-      request_hash text, ${COMMIT_COLUMN_TYPES})
+      request_hash text, payment json, payment_key text, payment_presentation text, ${COMMIT_COLUMN_TYPES})
   ),
   fingerprints AS (
     INSERT INTO claims (key, intent_id)
@@ -63,11 +65,12 @@ const ADMIT = `
     INSERT INTO intents (
       id, organization_id, agent, capability, version, parameters, context, sensitive, value, digest, fingerprint,
       dedupe_window_seconds, original_id, traceparent, created_at, state, revision, audit_head, due_at, judgement, denial,
-      closed_at)
+      closed_at, payment, payment_key, payment_presentation)
     SELECT
       id, organization_id, agent, capability, version, parameters, context, sensitive, value, digest, fingerprint,
       dedupe_window_seconds, original_id, traceparent, created_at, state, revision, audit_head,
-      now() + due_in_ms * interval '1 millisecond', judgement, denial, closed_at
+      now() + due_in_ms * interval '1 millisecond', judgement, denial, closed_at,
+      payment, payment_key, payment_presentation
     FROM written
   ),
   ${AUDIT_AND_ANNOUNCE}
@@ -100,6 +103,9 @@ function rowOf({ after: intent, entry, events, at, dueInMs }: Transition, claims
     request_key: claims.idempotencyKey?.key,
     request_key_replaces: claims.idempotencyKey?.replaces,
     request_hash: claims.idempotencyKey?.requestHash,
+    payment: intent.payment,
+    payment_key: claims.payment?.key,
+    payment_presentation: claims.payment?.presentation,
     ...commitColumns(entry, events, at),
   };
   return { id: intent.id, json: JSON.stringify(row) };
@@ -132,7 +138,12 @@ export class IntentAdmission {
 
   /** Stores a new intent if it wins all of its claims; undefined if another intent has one of them. */
   insertIfClaimed(received: Transition, claims: Claims): Promise<Commit | undefined> {
-    return this.inserts.add(rowOf(received, claims));
+    const inserted = this.inserts.add(rowOf(received, claims));
+    if (!claims.payment) return inserted;
+    return inserted.catch((error: unknown) => {
+      if (isPaymentClaimed(error)) return undefined;
+      throw error;
+    });
   }
 
   findClaim(key: string): Promise<StoredClaim | undefined> {

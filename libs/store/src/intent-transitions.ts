@@ -33,7 +33,7 @@ const WRITE = `
     SELECT * FROM json_to_recordset($1::json) AS input(
       id text, organization_id text, state intent_state, due_in_ms float8, must_be_due boolean, dispatch_under int,
       judgement json, approval json, approved_digest text, execution json, denial json, failure json, result json,
-      closed_at timestamptz, charges json, movements json, sealed_progress text, contracts json,
+      closed_at timestamptz, charges json, movements json, sealed_progress text, payment json, contracts json,
       ${COMMIT_COLUMN_TYPES})
   ),
   written AS (
@@ -48,6 +48,8 @@ const WRITE = `
       approved_digest = coalesce(input.approved_digest, intent.approved_digest),
       execution = coalesce(input.execution, intent.execution),
       sealed_progress = CASE WHEN input.closed_at IS NULL THEN coalesce(input.sealed_progress, intent.sealed_progress) END,
+      payment = coalesce(input.payment, intent.payment),
+      payment_presentation = CASE WHEN input.closed_at IS NULL THEN intent.payment_presentation END,
       denial = coalesce(input.denial, intent.denial),
       failure = coalesce(input.failure, intent.failure),
       result = coalesce(input.result, intent.result),
@@ -69,10 +71,11 @@ const APPLY = `${WRITE} ${COMMITTED}`;
 const APPLY_METERED = `${WRITE}, ${MOVE_METERS} ${committedWith('announced', 'warned')}`;
 const APPLY_WITH_CONTRACTS = `${WRITE}, ${CHANGE_CONTRACTS}, ${MOVE_METERS} ${committedWith('announced', 'warned')}`;
 
+const LEASE = `coalesce(execution -> 'inFlight' ->> 'lease', payment ->> 'lease')`;
 const RENEW = `
   UPDATE intents SET due_at = now() + $3::float8 * interval '1 millisecond'
-  WHERE id = ANY ($1::text[]) AND execution -> 'inFlight' ->> 'lease' = ANY ($2::text[])
-  RETURNING execution -> 'inFlight' ->> 'lease' AS lease`;
+  WHERE id = ANY ($1::text[]) AND ${LEASE} = ANY ($2::text[])
+  RETURNING ${LEASE} AS lease`;
 
 function rowOf(transition: Transition): TransitionRow {
   const { before, after, entry, events, movements, at, dueInMs, requires } = transition;
@@ -95,6 +98,7 @@ function rowOf(transition: Transition): TransitionRow {
     execution: changed('execution'),
     sealed_progress: transition.sealedProgress,
     contracts,
+    payment: changed('payment'),
     denial: changed('denial'),
     failure: changed('failure'),
     result: changed('result'),

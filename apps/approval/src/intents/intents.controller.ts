@@ -1,6 +1,6 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Query, StreamableFile } from '@nestjs/common';
-import { Allow, IsIn, Matches } from 'class-validator';
-import { resolve } from '#intents';
+import { Allow, IsIn, IsOptional, Matches } from 'class-validator';
+import { resolve, resolvePayment } from '#intents';
 import type { Json } from '#json';
 import { ApiError, Caller, Platform, readBody } from '#runtime';
 import { resultsFor, seesLinks } from '../access/discretion.js';
@@ -12,6 +12,13 @@ import { EXPORT_FORMATS, exportStream, searchPage } from './search-results.js';
 class ResolutionBody {
   @IsIn(['succeeded', 'failed'], { message: 'Expected "succeeded" or "failed"' }) outcome!: 'succeeded' | 'failed';
   @Allow() result?: Json;
+  @Matches(/^(?=\s*\S).{1,4000}$/s, { message: 'Say in up to 4000 characters how you found out' }) comment!: string;
+}
+
+class PaymentResolutionBody {
+  @IsIn(['settled', 'not_charged'], { message: 'Expected "settled" or "not_charged"' }) outcome!:
+    'settled' | 'not_charged';
+  @IsOptional() @Matches(/^0x[0-9a-f]{64}$/i, { message: 'Expected a transaction hash' }) transaction?: string;
   @Matches(/^(?=\s*\S).{1,4000}$/s, { message: 'Say in up to 4000 characters how you found out' }) comment!: string;
 }
 
@@ -37,6 +44,27 @@ export class IntentsController {
     const intent = await this.platform.store.intents.find(manager.organizationId, iecId);
     if (!intent) throw intentNotFound(iecId);
     return resultsFor(manager, await detailOf(this.platform, intent));
+  }
+
+  @Post(':iecId/payment-resolution')
+  @HttpCode(200)
+  @Needs('decide')
+  async resolvePayment(@Caller() manager: Manager, @Param('iecId') iecId: string, @Body() body: Buffer | undefined) {
+    const resolution = { ...readBody(PaymentResolutionBody, body), actor: manager.actor };
+    if (resolution.outcome === 'not_charged' && resolution.transaction) {
+      const issue = { field: 'transaction', message: 'Only a settled payment has a transaction' };
+      throw ApiError.invalid('The request is not valid', [issue]);
+    }
+    const changed = await this.platform.lifecycle.change(
+      () => this.platform.store.intents.find(manager.organizationId, iecId),
+      (intent) => resolvePayment(intent, resolution, new Date()),
+    );
+    if (!changed) throw intentNotFound(iecId);
+    if (changed.outcome) return resultsFor(manager, await summaryOf(this.platform, changed.outcome.after));
+    throw new ApiError(409, 'NOT_UNKNOWN', 'Only an unknown payment can be settled', {
+      iecId,
+      state: changed.intent.state,
+    });
   }
 
   @Post(':iecId/resolution')

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { capabilityPattern, jsonObject, MAX_PERIOD_SECONDS, name } from './fields.js';
+import { priceSchema } from './price.js';
 
 const delayMs = z.int().min(1).max(86_400_000);
 
@@ -11,6 +12,7 @@ export const bindingSchema = z.strictObject({
   version: z.string().optional(),
   enabled: z.boolean().default(true),
   dedupeWindowSeconds: z.int().min(0).max(MAX_PERIOD_SECONDS).optional(),
+  price: priceSchema.optional(),
   retry: z
     .strictObject({
       maxAttempts: z.int().min(1).max(100).default(6),

@@ -91,6 +91,16 @@ export const activity: Area = {
       answers: ok(summary),
       errors: { 409: 'NOT_UNKNOWN' },
     },
+    'POST /intents/:iecId/payment-resolution': {
+      id: 'resolvePayment',
+      summary: 'Settle an unknown payment',
+      description: '`settled` lets the action go ahead; `not_charged` fails the intent.',
+      body: json(
+        s.object({ outcome: s.choice('settled', 'not_charged'), 'transaction?': s.text, comment: s.textUpTo(4000) }),
+      ),
+      answers: ok(summary),
+      errors: { 409: 'NOT_UNKNOWN' },
+    },
     'POST /intents/:iecId/erasure': {
       id: 'eraseIntent',
       summary: "Erase an intent's content",

@@ -91,8 +91,9 @@ const LOOK_UP_ERRORS = { 404: 'CAPABILITY_NOT_FOUND', 409: 'CAPABILITY_NOT_CONFI
 export const PREVIEW_ERRORS = { ...LOOK_UP_ERRORS, 429: 'RATE_LIMITED' };
 export const SUBMISSION_ERRORS = {
   ...PREVIEW_ERRORS,
+  402: 'PAYMENT_REQUIRED, PAYMENT_REFUSED',
   409: 'CAPABILITY_NOT_CONFIGURED, IDEMPOTENCY_KEY_REUSED',
-  503: 'UNAVAILABLE, BACKLOG_FULL',
+  503: 'UNAVAILABLE, BACKLOG_FULL, FACILITATOR_UNAVAILABLE',
 };
 
 export const agentPlane: Area = {
@@ -105,7 +106,12 @@ export const agentPlane: Area = {
       summary: 'Submit an intent',
       description:
         'Answers when the intent closes or needs a person, or when the wait ends. Branch on `outcome`. A repeat of an open or recent intent follows the original and is not carried out again.',
-      headers: { ...IDEMPOTENCY, 'traceparent?': s.noted(s.text, 'W3C trace context') },
+      headers: {
+        ...IDEMPOTENCY,
+        'traceparent?': s.noted(s.text, 'W3C trace context'),
+        'PAYMENT-SIGNATURE?': s.noted(s.text, 'An x402 payment, where the capability has a price'),
+        'X-PAYMENT?': s.noted(s.text, 'The same in x402 version 1'),
+      },
       body: submission,
       answers: {
         200: answer('`executed`, or `deduplicated` for a repeat', v.status, executed),

@@ -21,6 +21,7 @@ const OPERATING_FIELDS: FieldSpec[] = [
     label: 'Dedupe window (seconds)',
     hint: 'How long a success absorbs identical intents; 0 turns that off.',
   },
+  { path: 'price', label: 'Price', hint: 'What an agent pays by x402 for each action; free if empty.' },
   { path: 'retry', label: 'Retries' },
   { path: 'limits', label: 'Limits' },
   { path: 'circuitBreaker', label: 'Circuit breaker' },

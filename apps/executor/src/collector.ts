@@ -1,0 +1,123 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { askChain, settle } from '#charging';
+import { termsOfPrice, type Binding, type Price } from '#configuration';
+import {
+  expire,
+  failUnpaid,
+  hasLapsed,
+  hasPayment,
+  holdPayment,
+  paysFor,
+  recordFinding,
+  recordSettlement,
+  startSettlement,
+  type Judgement,
+  type PaidIntent,
+  type Transition,
+} from '#intents';
+import { Platform } from '#runtime';
+import { isUnavailable, type StoredIntent } from '#store';
+import type { Errand } from './attempts.js';
+import type { Clearance } from './clearance.js';
+import { Leases, type Lease } from './leases.js';
+
+export interface PaymentErrand extends Errand {
+  intent: StoredIntent & PaidIntent;
+  price: Price;
+}
+
+type Report = 'outdated' | undefined;
+
+const RECORD_FOR_MS = 15 * 60_000;
+const RECORD_RETRY_MS = 250;
+
+/** What stands between an intent and its provider for want of a payment; undefined if nothing does. */
+export function planPayment(
+  intent: StoredIntent,
+  binding: Binding | undefined,
+  clearance: Clearance,
+  now: Date,
+): Transition | Errand | PaymentErrand | undefined {
+  const price = binding?.price;
+  if ((!price && !intent.payment) || intent.payment?.state === 'settled') return undefined;
+  if (hasPayment(intent) && intent.payment.inDoubt) {
+    return binding && price ? { intent, binding, clearance, price } : holdPayment(intent, now);
+  }
+  if (intent.execution) {
+    // The price came after the action was first sent. That may still be looked up, but not sent again.
+    const reason = 'The capability now has a price, which was not paid';
+    return binding && price && { intent, binding, clearance: { cleared: false, reason } };
+  }
+  const denied = !clearance.cleared && clearance.ruling?.effect === 'deny';
+  if (!denied && price && !paysFor(intent.payment, termsOfPrice(price))) {
+    return failUnpaid(intent, 'PRICE_CHANGED', undefined, now);
+  }
+  if (!clearance.cleared) {
+    return intent.state === 'APPROVED' ? undefined : failUnpaid(intent, 'DISPATCH_REFUSED', clearance.reason, now);
+  }
+  return binding && price && hasPayment(intent) ? { intent, binding, clearance, price } : undefined;
+}
+
+/** Settles an intent's payment. The provider's turn comes in a later pass, which finds it recorded. */
+@Injectable()
+export class Collector {
+  constructor(
+    private readonly platform: Platform,
+    private readonly leases: Leases,
+  ) {}
+
+  async run(errand: PaymentErrand): Promise<Report> {
+    const { intent, binding, clearance, price } = errand;
+    const { payment } = intent;
+    const presentation = await this.platform.store.payments.presentationOf(intent.id);
+    if (presentation === undefined) return 'outdated';
+    const finding = payment.inDoubt && (await this.lookUp(errand, presentation));
+    const now = new Date();
+    if (finding) return this.commit(recordFinding(intent, finding, now));
+    // The approval may have lapsed during the wait for a turn.
+    if (expire(intent, now)) return 'outdated';
+
+    const lapsed = hasLapsed(payment, now);
+    if (lapsed && !payment.inDoubt) return this.commit(failUnpaid(intent, 'PAYMENT_EXPIRED', undefined, now));
+    const exhausted = payment.state === 'unknown' || (payment.inDoubt && payment.tries >= binding.retry.maxAttempts);
+    if (lapsed || exhausted || !clearance.cleared || !paysFor(payment, termsOfPrice(price))) {
+      return this.commit(holdPayment(intent, now));
+    }
+    return this.leases.hold(intent.id, (lease) => this.present(errand, presentation, clearance.judgement, lease));
+  }
+
+  private async commit(transition: Transition): Promise<Report> {
+    return (await this.platform.lifecycle.commit(transition)) ? undefined : 'outdated';
+  }
+
+  private async lookUp({ intent, price }: PaymentErrand, presentation: string) {
+    if (price.rpcUrl === undefined) return undefined;
+    try {
+      return await askChain(this.platform.egress, price.rpcUrl, intent.payment, presentation);
+    } catch (error) {
+      this.platform.log.warn({ iecId: intent.id, err: error }, 'The chain could not be asked about a payment');
+      return undefined;
+    }
+  }
+
+  private async present(errand: PaymentErrand, presentation: string, judgement: Judgement, lease: Lease) {
+    const { intent, binding, price } = errand;
+    const { lifecycle, store } = this.platform;
+    const started = startSettlement(intent, { lease: lease.token, leaseMs: lease.durationMs, judgement }, new Date());
+    if (!(await lifecycle.commit(started))) return 'outdated';
+    const answer = await settle(this.platform, intent.organizationId, price, presentation, () => lease.isHeld());
+    const reply = { lease: lease.token, answer, retry: binding.retry, canAskChain: price.rpcUrl !== undefined };
+    for (const giveUpAt = performance.now() + RECORD_FOR_MS; ; await sleep(RECORD_RETRY_MS)) {
+      try {
+        await lifecycle.change(
+          () => store.intents.findForWorker(intent.id),
+          (stored) => recordSettlement(stored, reply, { now: new Date(), jitter: Math.random() }),
+        );
+        return undefined;
+      } catch (error) {
+        if (!isUnavailable(error) || performance.now() > giveUpAt) throw error;
+      }
+    }
+  }
+}
