@@ -128,3 +128,15 @@ it('reads the forms, lists and security of Swagger 2', () => {
     },
   });
 });
+
+it('sends an Idempotency-Key, but assumes nothing about how long it is kept', () => {
+  const parameters = [{ name: 'Idempotency-Key', in: 'header', schema: { type: 'string' } }];
+  const specification = {
+    openapi: '3.0.3',
+    info: { title: 'Shop', version: '1' },
+    servers: [{ url: 'https://shop.example.com' }],
+    paths: { '/orders': { post: { operationId: 'createOrder', parameters, responses: {} } } },
+  };
+  const imported = JSON.stringify(attempt(JSON.stringify(specification)));
+  expect(imported).toContain('"idempotencyHeader":"Idempotency-Key","idempotencyWindowSeconds":0');
+});

@@ -9,8 +9,8 @@ export interface AttemptContext {
   hasIdempotencyKey: boolean;
 }
 
-/** Refusals of the request's content. Others, such as 401 or 404, can come before the provider looks at our key. */
-const ON_ITS_MERITS = [400, 402, 422];
+/** Refusals of the request's content. Others, such as 401, 402 or 404, can come before the provider looks at our key. */
+const ON_ITS_MERITS = [400, 422];
 
 /** What an HTTP exchange proves about the action that it asked for. */
 export function answerFor(outcome: EgressOutcome, context: AttemptContext): AttemptAnswer {

@@ -13,7 +13,7 @@ const CONTRACT = { document: { fileId }, signers: [ann] };
 async function start(fault) {
   const { url, effects, close, envelopes } = await startAtlas({ apiKey: SECRET, fault });
   envelopes.set('d1', { id: 'd1', status: 'draft' });
-  return { settings: { baseUrl: url }, files, effects, close };
+  return { settings: { baseUrl: url, resendWithinMs: 60_000 }, files, effects, close };
 }
 
 describeConformance('atlas', {
@@ -37,6 +37,15 @@ describe('atlas', () => {
   const run = async (capability, parameters) => resultOf(capability, await attempt(capability, parameters));
   const sent = () => atlas.requests.at(-1).json;
   const created = async () => ({ contractId: (await run(signing.createContract, CONTRACT)).contractId });
+
+  it('looks a cancellation up by the status', async () => {
+    const about = { contractId: (await run(signing.createContract, CONTRACT)).contractId };
+    const call = callOf(signing.cancelContract, about);
+    expect(connector.recovery(call.settings, signing.cancelContract).lookUpSettlesInMs).toBeGreaterThan(0);
+    expect(await connector.lookUp(call)).toEqual({ kind: 'absent' });
+    await run(signing.cancelContract, about);
+    expect(await connector.lookUp(call)).toMatchObject({ kind: 'found', result: { status: 'cancelled' } });
+  });
 
   it('serves 1.0.0 from a template', async () => {
     const first = { signerName: 'Ann', signerEmail: ann.email, templateId: 'nda', subject: 'NDA', expiresInDays: 3 };
@@ -195,4 +204,10 @@ describe('atlas', () => {
     const voided = atlas.callback({ event: 'envelope.voided', envelope_id: 'e1' });
     expect(read(voided)).toEqual({ kind: 'verified', events: [], contractIds: ['e1'] });
   });
+});
+
+it('resends under its key only for as long as the binding says', () => {
+  const recoveryWith = (settings) =>
+    connector.recovery(connector.checkSettings(settings).value, signing.createContract);
+  expect([recoveryWith({}), recoveryWith({ resendWithinMs: 60_000 })]).toEqual([{}, { resendWithinMs: 60_000 }]);
 });

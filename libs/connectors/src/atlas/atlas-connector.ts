@@ -16,7 +16,7 @@ export const atlasConnector = defineSigningProvider<AtlasSettings>({
       type: 'integer',
       minimum: 0,
       maximum: 86_400_000,
-      default: 3_600_000,
+      default: 0,
       description: 'How long Atlas is trusted to remember an idempotency key; 0 never resends',
     },
   },

@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { Halt, operation, pageOf, type Context } from '../kit/index.js';
+import { BY_LOOK_UP, Halt, operation, pageOf, type Context } from '../kit/index.js';
 import {
   CANCEL_CONTRACT,
   DOWNLOAD_CONTRACT,
   GET_AUDIT_RECORD,
   GET_CONTRACT,
+  ifCancelled,
   LIST_CONTRACTS,
   REMIND_SIGNER,
 } from '../signing/index.js';
@@ -66,6 +67,9 @@ export const FOLLOWING = [
   }),
 
   operation(CANCEL_CONTRACT, {
+    recovery: BY_LOOK_UP,
+    lookUp: async ({ contractId }, context) =>
+      ifCancelled(contractOf(contractId, await readEnvelope(contractId, context))),
     async send({ contractId }, { api }) {
       await api.act({ path: pathOf(contractId, 'void'), method: 'POST' });
       return { contractId, status: 'cancelled' as const, providerStatus: 'voided' };

@@ -104,6 +104,17 @@ describe('against the stand-in', () => {
     });
   });
 
+  it.each(['deleted', 'processing'])('does not take a %s draft for sent', async (status) => {
+    const progress = memoryProgress();
+    provider.faults[SEND] = FAULTS.throttling;
+    const creating = () => call(signing.createContract, NDA, { progress });
+    await connector.send(creating());
+    provider.envelopes.get(about.contractId).status = status;
+    expect((await connector.lookUp(creating())).kind).toBe('inconclusive');
+    expect((await connector.lookUp(call(signing.sendContract, about))).kind).toBe('inconclusive');
+    expect((await connector.send(creating())).kind).toBe('not_sent');
+  });
+
   it.each(['POST envelopes', SEND])('resumes after losing the reply to %s', async (route) => {
     const progress = memoryProgress();
     provider.faults[route] = FAULTS['reply lost after the effect'];

@@ -79,13 +79,13 @@ export const createContract = operation(CREATE_CONTRACT, {
       ? { envelope: earlier, unmatchedFields: savedBy(context).unmatchedFields }
       : await createDraft(terms, context);
     await api.record({ envelopeId: envelope.envelopeId, unmatchedFields });
-    if (terms.draft || !isDraft(envelope)) return resultOf(terms, envelope, unmatchedFields, api);
+    if (terms.draft || wasSent(envelope)) return resultOf(terms, envelope, unmatchedFields, api);
     await api.act({ method: 'PUT', path: ['envelopes', envelope.envelopeId], json: { status: 'sent' } });
     return resultOf(terms, await sentEnvelope(api, envelope.envelopeId, terms.embedded), unmatchedFields, api);
   },
   async lookUp(terms, context) {
     const envelope = await earlierEnvelope(context);
-    if (!envelope || (isDraft(envelope) && !terms.draft)) return undefined;
+    if (!envelope || (!terms.draft && !wasSent(envelope))) return undefined;
     return resultOf(terms, envelope, savedBy(context).unmatchedFields, context.api);
   },
 });
@@ -106,9 +106,17 @@ export const sendContract = operation(SEND_CONTRACT, {
   },
   async lookUp({ contractId }, { api }) {
     const envelope = await readEnvelope(api, contractId);
-    return isDraft(envelope) ? undefined : contractOf(envelope);
+    return wasSent(envelope) ? contractOf(envelope) : undefined;
   },
 });
+
+/** Halts where the status does not tell: a draft can be deleted too. */
+function wasSent(envelope: Envelope): boolean {
+  if (envelope.status.toLowerCase() === 'deleted' || statusOf(envelope.status).status === 'unknown') {
+    throw Halt.notSent(`The envelope is ${envelope.status}, which does not tell whether it was sent`);
+  }
+  return !isDraft(envelope);
+}
 
 function savedBy({ call }: DocusignContext) {
   return progressShape.parse(call.progress.saved ?? { unmatchedFields: [] });

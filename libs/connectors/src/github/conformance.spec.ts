@@ -62,7 +62,9 @@ describe('GitHub', () => {
       [COMMENT_TICKET, { ticketId: '1', text }],
     ]) {
       await github.result(capability, parameters, { iecId: OTHER_IEC_ID });
-      expect(await github.lookUp(capability, parameters)).toEqual({ kind: 'absent' });
+      expect(await github.lookUp(capability, parameters)).toMatchObject({ kind: 'inconclusive' });
+      const settings = { ...provider.settings, trustEmptyLookUp: true };
+      expect(await github.lookUp(capability, parameters, { settings })).toEqual({ kind: 'absent' });
     }
   });
 

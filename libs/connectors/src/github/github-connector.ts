@@ -1,6 +1,14 @@
 import type { z } from 'zod';
 import type { Issue } from '#json';
-import { BY_LOOK_UP, bearerKey, defineProvider, operation, type Failure, type ProviderReply } from '../kit/index.js';
+import {
+  BY_LOOK_UP,
+  bearerKey,
+  defineProvider,
+  operation,
+  SCAN_SETTINGS,
+  type Failure,
+  type ProviderReply,
+} from '../kit/index.js';
 import {
   alreadyClosed,
   CLOSE_TICKET,
@@ -78,6 +86,7 @@ export const githubConnector = defineProvider<GithubSettings>({
   description: 'Opens, reads, comments on and closes issues in one GitHub repository.',
   baseUrl: 'https://api.github.com',
   settings: {
+    ...SCAN_SETTINGS,
     repository: {
       type: 'string',
       pattern: '^[\\w-]+/[\\w.-]*[\\w-][\\w.-]*$',

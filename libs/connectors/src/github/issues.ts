@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Call } from '../connector.js';
-import { earliestEffect, Halt, scan, type Context, type ProviderSettings } from '../kit/index.js';
+import { absentIfTrusted, earliestEffect, Halt, scan, type Context, type ScanSettings } from '../kit/index.js';
 import { asCodeBlock, fromCodeBlock, type Priority, type Ticket } from '../tickets/index.js';
 
-export type GithubSettings = ProviderSettings & {
+export type GithubSettings = ScanSettings & {
   repository: string;
   priorityLabels?: Partial<Record<Priority, string>>;
 };
@@ -61,14 +61,14 @@ export async function readTicket(ticketId: string, { api, settings }: Github): P
 }
 
 /** Both lists come oldest first, so that a later copy of the marker never wins and new entries shift no page. */
-export function findMarked<Entry extends { body?: string | null }>(
-  { api, call }: Github,
+export async function findMarked<Entry extends { body?: string | null }>(
+  { api, call, settings }: Github,
   path: string[],
   shape: z.ZodType<Entry>,
   filter: Record<string, string> = {},
 ): Promise<Entry | undefined> {
   const since = earliestEffect(call).toISOString().replace(/\.\d+/, '');
-  return scan(1, async (page) => {
+  const entry = await scan(1, async (page) => {
     const query = { ...filter, since, per_page: 100, page };
     const reply = await api.prepare({ path, query, maxReplyBytes: MAX_PAGE_BYTES });
     return {
@@ -76,4 +76,5 @@ export function findMarked<Entry extends { body?: string | null }>(
       next: reply.headers.link?.includes('rel="next"') ? page + 1 : undefined,
     };
   });
+  return entry ?? absentIfTrusted(settings);
 }

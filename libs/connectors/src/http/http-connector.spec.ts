@@ -188,6 +188,11 @@ describe('the look-up', () => {
 });
 
 describe('the settings', () => {
+  it('can send a key without relying on it', () => {
+    const { settings } = call({ idempotencyHeader: 'Key', idempotencyWindowSeconds: 0 });
+    expect(http.recovery(settings).resendWithinMs).toBe(0);
+  });
+
   it('give the recovery and the target', () => {
     const plain = call().settings;
     const { settings } = call({ idempotencyHeader: 'Key', timeoutMs: 5, lookUp: { url: `${provider.url}/{iecId}` } });

@@ -91,7 +91,12 @@ export const HTTP_SETTINGS_SCHEMA: JsonObject = {
     timeoutMs: integer(1, 600_000, 10_000, 'The deadline for one request and its whole reply'),
     maxReplyBytes: integer(1, 10 * 1024 * 1024, 1024 * 1024, 'A longer reply is cut'),
     idempotencyHeader: text('The header by which the provider recognizes a repeat; it carries the iecId'),
-    idempotencyWindowSeconds: integer(1, 365 * 86_400, 86_400, 'How long the provider remembers an idempotency key'),
+    idempotencyWindowSeconds: integer(
+      0,
+      365 * 86_400,
+      86_400,
+      'How long the provider remembers an idempotency key; 0 never resends',
+    ),
     referenceHeader: { ...text('The header that always carries the iecId'), default: 'X-Intentgate-Iec-Id' },
     auth: {
       type: 'object',

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { scan } from '../kit/index.js';
+import { absentIfTrusted, scan } from '../kit/index.js';
 import type { TicketComment } from '../tickets/index.js';
 import { documentOf } from './document-format.js';
 import { pageUrl, readTicket, route, type Jira } from './issues.js';
@@ -38,5 +38,5 @@ export async function findComment(ticketId: string, context: Jira): Promise<Tick
     const read = startAt + comments.length;
     return { match: comments.find(({ properties }) => properties.some(isOurs)), next: read < total ? read : undefined };
   });
-  return comment && commentOf(ticketId, comment.id, context);
+  return comment ? commentOf(ticketId, comment.id, context) : absentIfTrusted(context.settings);
 }

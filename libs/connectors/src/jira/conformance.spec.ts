@@ -41,7 +41,9 @@ describe('Jira', () => {
   it('finds a comment on a later page, by its property alone', async () => {
     const comment = { ticketId: 'OPS-1', text: IEC_ID };
     await jira.result(COMMENT_TICKET, comment, { iecId: OTHER_IEC_ID });
-    expect(await jira.lookUp(COMMENT_TICKET, comment)).toEqual({ kind: 'absent' });
+    expect(await jira.lookUp(COMMENT_TICKET, comment)).toMatchObject({ kind: 'inconclusive' });
+    const settings = { ...provider.settings, trustEmptyLookUp: true };
+    expect(await jira.lookUp(COMMENT_TICKET, comment, { settings })).toEqual({ kind: 'absent' });
     const result = await jira.result(COMMENT_TICKET, comment);
     provider.issues[0].comments.push(...Array.from({ length: 120 }, (_, index) => ({ id: `9${index}` })));
     expect(await jira.lookUp(COMMENT_TICKET, comment)).toEqual({ kind: 'found', result });

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Json } from '#json';
-import { Halt, type Context, type ProviderSettings } from '../kit/index.js';
+import { Halt, type Context, type ScanSettings } from '../kit/index.js';
 import type { Priority, Resolution, Ticket, TicketState, TicketStatus } from '../tickets/index.js';
 import { textOf } from './document-format.js';
 
-export type JiraSettings = ProviderSettings & {
+export type JiraSettings = ScanSettings & {
   project: string;
   issueType: string;
   siteUrl?: string;

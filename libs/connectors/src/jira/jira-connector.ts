@@ -7,6 +7,7 @@ import {
   defineProvider,
   Halt,
   operation,
+  SCAN_SETTINGS,
   type Failure,
   type ProviderReply,
 } from '../kit/index.js';
@@ -100,6 +101,7 @@ export const jiraConnector = defineProvider<JiraSettings>({
   name: 'jira',
   description: 'Creates, reads, comments on and closes issues in one Jira Cloud project.',
   settings: {
+    ...SCAN_SETTINGS,
     project: { type: 'string', pattern: '^[A-Z][A-Z0-9_]{1,49}$', description: "The project's key" },
     issueType: { ...NAME, default: 'Task', description: 'The type of new issues' },
     siteUrl: { type: 'string', maxLength: 2048, description: 'For links, where baseUrl is not the site itself' },

@@ -5,4 +5,4 @@ export { pageOf, type PageParameters } from './paging.js';
 export { baseUrlIssues, defineProvider } from './provider.js';
 export type { Authorization, ProviderApi, ProviderReply } from './provider-api.js';
 export type { ProviderRequest } from './provider-request.js';
-export { BY_LOOK_UP, earliestEffect, scan } from './scan.js';
+export { absentIfTrusted, BY_LOOK_UP, earliestEffect, scan, SCAN_SETTINGS, type ScanSettings } from './scan.js';

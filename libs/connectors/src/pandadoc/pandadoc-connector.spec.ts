@@ -110,6 +110,12 @@ describe('against the stand-in', () => {
     expect(await run(signing.getContract, about)).toMatchObject({ status: 'expired' });
   });
 
+  it.each(['document.uploaded', 'document.error'])('does not take %s for sent', async (status) => {
+    await run(signing.createContract, { ...NDA, draft: true });
+    provider.documents.get('doc1').status = status;
+    expect(await connector.lookUp(call(signing.sendContract, about))).toEqual({ kind: 'absent' });
+  });
+
   it.each(['POST v1/documents', 'GET v1/documents/:id', SEND])(
     'resumes after losing the reply to %s',
     async (route) => {

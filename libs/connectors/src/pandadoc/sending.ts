@@ -97,8 +97,8 @@ export const sendContract = operation(SEND_CONTRACT, {
     return contractOf(await sendDocument(api, document, draft));
   },
   async lookUp({ contractId }, { api }) {
-    const document = await readDetails(api, contractId);
-    return SENDABLE.includes(document.status) ? undefined : contractOf(document);
+    const { status } = await readSummary(api, contractId);
+    return [...UNSENT, ...SENDABLE].includes(status) ? undefined : contractOf(await readDetails(api, contractId));
   },
 });
 

@@ -1,9 +1,10 @@
 import { documentSigning } from '#catalog';
-import { Halt, operation, pageOf, type Operation, type ProviderApi, type Typed } from '../kit/index.js';
+import { BY_LOOK_UP, Halt, operation, pageOf, type Operation, type ProviderApi, type Typed } from '../kit/index.js';
 import {
   CANCEL_CONTRACT,
   DOWNLOAD_CONTRACT,
   GET_CONTRACT,
+  ifCancelled,
   LIST_CONTRACTS,
   REMIND_SIGNER,
   type SigningSettings,
@@ -80,6 +81,8 @@ export const CONTRACT_OPERATIONS: Operation<SigningSettings>[] = [
     },
   }),
   operation(CANCEL_CONTRACT, {
+    recovery: BY_LOOK_UP,
+    lookUp: async ({ contractId }, { api }) => ifCancelled(contractOf(await readRequest(api, contractId))),
     send: async ({ contractId }, { api }) =>
       contractOf((await api.act({ method: 'POST', path: ['requests', contractId, 'cancel'] })).read(oneRequest)),
   }),

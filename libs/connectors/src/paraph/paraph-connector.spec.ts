@@ -163,3 +163,12 @@ describe('a callback', () => {
     ['hints', 'signed the other way', { headers: { 'x-signature-256': 'ab' } }],
   ])('is %s when %s', (kind, _how, changes) => expect(read(changes).kind).toBe(kind));
 });
+
+it('looks a cancellation up by the status', async () => {
+  const about = { contractId: (await run(signing.createContract, JOB)).contractId };
+  const call = callOf(signing.cancelContract, about);
+  expect(connector.recovery(call.settings, signing.cancelContract).lookUpSettlesInMs).toBeGreaterThan(0);
+  expect(await connector.lookUp(call)).toEqual({ kind: 'absent' });
+  await run(signing.cancelContract, about);
+  expect(await connector.lookUp(call)).toMatchObject({ kind: 'found', result: { status: 'cancelled' } });
+});

@@ -1,15 +1,24 @@
 import { z } from 'zod';
 import type { ContractStatus, SignerStatus } from '#catalog';
-import { operation, pageOf, type Operation } from '../kit/index.js';
+import { BY_LOOK_UP, Halt, operation, pageOf, type Operation } from '../kit/index.js';
 import {
   CANCEL_CONTRACT,
   DOWNLOAD_CONTRACT,
   GET_CONTRACT,
+  ifCancelled,
   LIST_CONTRACTS,
   statusReader,
   type Contract,
 } from '../signing/index.js';
-import { maybe, maybeText, NEWEST_FIRST, pagination, pathIn, type SigneumSettings } from './organization.js';
+import {
+  maybe,
+  maybeText,
+  NEWEST_FIRST,
+  pagination,
+  pathIn,
+  type SigneumContext,
+  type SigneumSettings,
+} from './organization.js';
 
 const FILTERS: Record<string, ContractStatus> = {
   pending: 'sent',
@@ -78,12 +87,17 @@ export function contractOf({ document, participants, signingUrls }: z.infer<type
   };
 }
 
+const placedDetail = documentDetail.extend({ document: document.extend({ projectId: z.string() }) });
+
+/** Signeum's routes reach every project of the organization, and a project may be another customer's. */
+async function readContract(contractId: string, { api, settings }: SigneumContext): Promise<Contract> {
+  const detail = (await api.prepare({ path: pathIn(settings, 'documents', contractId) })).read(placedDetail);
+  if (detail.document.projectId.toLowerCase() === settings.projectId.toLowerCase()) return contractOf(detail);
+  throw Halt.rejected('CONTRACT_NOT_FOUND', "The binding's project has no such contract");
+}
+
 export const CONTRACT_OPERATIONS: Operation<SigneumSettings>[] = [
-  operation(GET_CONTRACT, {
-    async send({ contractId }, { api, settings }) {
-      return contractOf((await api.prepare({ path: pathIn(settings, 'documents', contractId) })).read(documentDetail));
-    },
-  }),
+  operation(GET_CONTRACT, { send: ({ contractId }, context) => readContract(contractId, context) }),
   operation(LIST_CONTRACTS, {
     accepts: { status: { enum: Object.values(FILTERS) }, limit: true, cursor: true },
     async send(parameters, { api, settings }) {
@@ -97,13 +111,19 @@ export const CONTRACT_OPERATIONS: Operation<SigneumSettings>[] = [
   }),
   operation(CANCEL_CONTRACT, {
     accepts: { reason: true },
-    async send({ contractId, reason }, { api, settings }) {
+    recovery: BY_LOOK_UP,
+    lookUp: async ({ contractId }, context) => ifCancelled(await readContract(contractId, context)),
+    async send({ contractId, reason }, context) {
+      const { api, settings } = context;
+      await readContract(contractId, context);
       await api.act({ method: 'PUT', path: pathIn(settings, 'documents', contractId, 'cancel'), json: { reason } });
       return { contractId, ...contractStatus('cancelled') };
     },
   }),
   operation(DOWNLOAD_CONTRACT, {
-    async send({ contractId }, { api, call, settings }) {
+    async send({ contractId }, context) {
+      const { api, call, settings } = context;
+      await readContract(contractId, context);
       const reply = await api.prepare({ path: pathIn(settings, 'documents', contractId, 'download') });
       const bytes = await api.download({ url: reply.read(z.object({ downloadUrl: z.url() })).downloadUrl });
       return { contractId, signed: true, file: await call.files.save(bytes) };

@@ -113,3 +113,19 @@ it('takes a callback only as a hint', () => {
   expect(read('{"eventType":"chat.message","documentId":"d1"}').contractIds).toEqual([]);
   expect(read('<').kind).toBe('invalid');
 });
+
+it('looks a cancellation up by the status', async () => {
+  const about = { contractId: (await run(signing.createContract, PDF_FOR_ANN)).contractId };
+  const call = testCall(connector, signing.cancelContract, { parameters: about, settings });
+  expect(connector.recovery(call.settings, signing.cancelContract).lookUpSettlesInMs).toBeGreaterThan(0);
+  expect(await connector.lookUp(call)).toEqual({ kind: 'absent' });
+  await run(signing.cancelContract, about);
+  expect(await connector.lookUp(call)).toMatchObject({ kind: 'found', result: { status: 'cancelled' } });
+});
+
+it.each(['getContract', 'cancelContract', 'downloadContract'])('keeps %s out of another project', async (name) => {
+  const { contractId } = await run(signing.createContract, PDF_FOR_ANN);
+  const elsewhere = { settings: { ...settings, projectId: provider.projects[1].id } };
+  expect(await send(signing[name], { contractId }, elsewhere)).toMatchObject({ code: 'CONTRACT_NOT_FOUND' });
+  expect(provider.documents[0].status).toBe('pending');
+});

@@ -127,3 +127,6 @@ export function statusReader<Status extends ContractStatus | SignerStatus>(table
     providerStatus,
   });
 }
+
+/** A cancellation is looked up by the contract's status. Repeating one that has not shown does no harm. */
+export const ifCancelled = (contract: Contract) => (contract.status === 'cancelled' ? contract : undefined);

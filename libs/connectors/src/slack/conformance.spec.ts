@@ -31,7 +31,9 @@ describe('Slack', () => {
     async (channel) => {
       const parameters = { channel, text: `intentgate:${IEC_ID}` };
       await slack.result(sendMessage, parameters, { iecId: OTHER_IEC_ID });
-      expect(await slack.lookUp(sendMessage, parameters)).toEqual({ kind: 'absent' });
+      expect(await slack.lookUp(sendMessage, parameters)).toMatchObject({ kind: 'inconclusive' });
+      const settings = { ...provider.settings, trustEmptyLookUp: true };
+      expect(await slack.lookUp(sendMessage, parameters, { settings })).toEqual({ kind: 'absent' });
       const result = await slack.result(sendMessage, parameters);
       const chatter = (length) => Array.from({ length }, () => provider.add({ channel: result.channel }));
       chatter(40);
@@ -41,7 +43,14 @@ describe('Slack', () => {
     },
   );
 
+  it.each(['blocks', 'metadata'])('finds its message in a history without %s', async (dropped) => {
+    const result = await slack.result(sendMessage, HELLO);
+    delete provider.messages[0][dropped];
+    expect(await slack.lookUp(sendMessage, HELLO)).toEqual({ kind: 'found', result });
+  });
+
   it.each([
+    ['an_error_of_tomorrow', 'unknown'],
     ['not_in_channel', 'rejected'],
     ['rate_limited', 'not_sent'],
     ['internal_error', 'unknown'],

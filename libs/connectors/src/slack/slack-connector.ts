@@ -2,15 +2,18 @@ import { z } from 'zod';
 import { messaging } from '#catalog';
 import type { Call } from '../connector.js';
 import {
+  absentIfTrusted,
   BY_LOOK_UP,
   defineProvider,
   earliestEffect,
   Halt,
   operation,
   scan,
+  SCAN_SETTINGS,
   type Context,
   type Failure,
   type ProviderReply,
+  type ScanSettings,
   type Typed,
 } from '../kit/index.js';
 import { waitAskedBy } from '../status-mapping.js';
@@ -21,16 +24,29 @@ const SEND_MESSAGE: Typed<{ channel: string; text: string }, Posted> = messaging
 const USER_ID = /^[UW][A-Z0-9]{8,}$/;
 const CONVERSATION_ID = /^[CDG][A-Z0-9]{8,}$/;
 const THROTTLED = ['ratelimited', 'rate_limited'];
-const PERHAPS_DONE = ['internal_error', 'fatal_error', 'service_unavailable', 'request_timeout'];
+/** Slack's list of errors is open, and some follow a posted message, so only these count as refusals. */
+const REFUSALS = [
+  /^(invalid|missing|restricted_action|too_many|msg|metadata|token)(_|$)/,
+  /_not_found$/,
+  /^(not_in_channel|is_archived|no_text|not_authed|account_inactive|no_permission|access_denied|not_allowed_token_type)$/,
+];
+const EVENT_TYPE = 'intentgate_message';
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
 
-const errorShape = z.object({ ok: z.literal(false), error: z.string(), needed: z.string().optional() });
+const errorShape = z.object({
+  ok: z.literal(false),
+  error: z.string(),
+  needed: z.string().optional(),
+  response_metadata: z.object({ messages: z.array(z.string()).optional() }).optional(),
+});
+const metadataShape = z.object({ event_type: z.literal(EVENT_TYPE), event_payload: z.object({ iec_id: z.string() }) });
 const pageShape = z.object({
   has_more: z.boolean().optional(),
   response_metadata: z.object({ next_cursor: z.string().optional() }).optional(),
 });
 const messageShape = z.object({
   ts: z.string(),
+  metadata: z.unknown().optional(),
   blocks: z.array(z.object({ block_id: z.string().optional() })).optional(),
 });
 const historyShape = pageShape.extend({ messages: z.array(messageShape) });
@@ -40,13 +56,22 @@ const channelsShape = pageShape.extend({ channels: z.array(z.object({ id: z.stri
 function classify(reply: ProviderReply, usual: Failure | undefined): Failure | undefined {
   const failure = errorShape.safeParse(reply.json).data;
   if (!failure || reply.status !== 200) return usual;
-  const message = `Slack answered ${failure.error}${failure.needed ? `; the token needs ${failure.needed}` : ''}`;
+  const message = [
+    `Slack answered ${failure.error}`,
+    ...(failure.needed ? [`the token needs ${failure.needed}`] : []),
+    ...(failure.response_metadata?.messages ?? []),
+  ].join('; ');
   if (THROTTLED.includes(failure.error)) return { kind: 'not_sent', message, ...waitAskedBy(reply) };
-  if (PERHAPS_DONE.includes(failure.error)) return { kind: 'unknown', message };
+  if (!REFUSALS.some((refusal) => refusal.test(failure.error))) return { kind: 'unknown', message };
   return { kind: 'rejected', code: 'PROVIDER_REJECTED', message };
 }
 
 const markerOf = ({ iecId }: Call) => `intentgate:${iecId}`;
+
+function isOurs({ metadata, blocks }: z.infer<typeof messageShape>, call: Call): boolean {
+  const reference = metadataShape.safeParse(metadata).data?.event_payload.iec_id;
+  return reference === call.iecId || blocks?.[0]?.block_id === markerOf(call);
+}
 
 /** A rich-text element is shown as it is. `text`, which notifications show, is parsed unless it is escaped. */
 function messageOf(call: Call, text: string) {
@@ -54,6 +79,7 @@ function messageOf(call: Call, text: string) {
   return {
     blocks: [{ type: 'rich_text', block_id: markerOf(call), elements: [section] }],
     text: text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
+    metadata: { event_type: EVENT_TYPE, event_payload: { iec_id: call.iecId } },
     mrkdwn: false,
     parse: 'none',
     link_names: false,
@@ -87,10 +113,11 @@ async function conversationId(channel: string, context: Context): Promise<string
   return found.id;
 }
 
-export const slackConnector = defineProvider({
+export const slackConnector = defineProvider<ScanSettings>({
   name: 'slack',
   description: 'Posts plain text in a Slack channel, or to one person.',
   baseUrl: 'https://slack.com/api',
+  settings: SCAN_SETTINGS,
   classify,
   operations: [
     operation(SEND_MESSAGE, {
@@ -114,14 +141,14 @@ export const slackConnector = defineProvider({
         const channel = await conversationId(parameters.channel, context);
         const oldest = Math.floor(earliestEffect(call).getTime() / 1000);
         const message = await scan('', async (cursor) => {
-          const query = { channel, oldest, limit: 200, cursor: cursor || undefined };
+          const query = { channel, oldest, include_all_metadata: true, limit: 200, cursor: cursor || undefined };
           const page = (
             await api.prepare({ path: ['conversations.history'], query, maxReplyBytes: MAX_PAGE_BYTES })
           ).read(historyShape);
-          const match = page.messages.find(({ blocks }) => blocks?.[0]?.block_id === markerOf(call));
+          const match = page.messages.find((posted) => isOurs(posted, call));
           return { match, next: match ? undefined : nextCursor(page) };
         });
-        return message && { messageId: message.ts, channel };
+        return message ? { messageId: message.ts, channel } : absentIfTrusted(context.settings);
       },
     }),
   ],

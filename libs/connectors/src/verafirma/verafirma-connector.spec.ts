@@ -15,7 +15,7 @@ describeConformance('verafirma', {
     parameters: CONTRACT,
     async start(fault) {
       const { url, effects, close } = await startVerafirma({ apiKey: SECRET, fault });
-      return { settings: { baseUrl: url }, files, effects, close };
+      return { settings: { baseUrl: url, resendWithinMs: 60_000 }, files, effects, close };
     },
   },
 });
@@ -87,4 +87,10 @@ describe('verafirma', () => {
     expect(read(completed)).toEqual({ kind: 'hints', contractIds: ['e1'] });
     expect(read('<').kind).toBe('invalid');
   });
+});
+
+it('resends under its key only for as long as the binding says', () => {
+  const recoveryWith = (settings) =>
+    connector.recovery(connector.checkSettings(settings).value, signing.createContract);
+  expect([recoveryWith({}), recoveryWith({ resendWithinMs: 60_000 })]).toEqual([{}, { resendWithinMs: 60_000 }]);
 });

@@ -19,8 +19,9 @@ import { authorize, credentialSchema, isTestAccount } from './authentication.js'
 import { contractOf, ENVELOPE_STATE, NEW_ENVELOPE } from './envelope.js';
 import { buyEnvelope, confirmUnpaid, PAY_PER_CALL_SETTING, payPerCallIssues, type PayPerCall } from './pay-per-call.js';
 
-type Settings = SigningSettings & { resendWithinMs: number; payPerCall?: PayPerCall };
+type Settings = SigningSettings & { resendWithinMs?: number; payPerCall?: PayPerCall };
 
+const PAID_RESEND_MS = 3_600_000;
 const ROLES = { sign: 'SIGNER', approve: 'APPROVER', review: 'VIEWER', copy: 'CC' };
 const NEEDS_PDF = "Verafirma takes only a PDF; map this template to a fileId in the binding's settings.templates";
 
@@ -48,7 +49,8 @@ const create = operation<NewContract, ReturnType<typeof contractOf>, Settings>(C
     'signers.providerOptions.assistant': { type: 'boolean', description: 'Fills in fields for others; does not sign' },
   },
   refuse,
-  recovery: ({ resendWithinMs, payPerCall }) => ({
+  // Verafirma does not say how long it keeps a key. A payment settles once, so a paid call is safe even without it.
+  recovery: ({ payPerCall, resendWithinMs = payPerCall ? PAID_RESEND_MS : 0 }) => ({
     ...(resendWithinMs > 0 && { resendWithinMs }),
     ...(payPerCall && canReadChain(payPerCall) && { lookUpSettlesInMs: 0 }),
   }),
@@ -110,8 +112,8 @@ export const verafirmaConnector = defineSigningProvider<Settings>({
       type: 'integer',
       minimum: 0,
       maximum: 86_400_000,
-      default: 3_600_000,
-      description: 'How long Verafirma is trusted to remember an idempotency key; 0 never resends',
+      description:
+        'How long Verafirma is trusted to remember an idempotency key; with an API key, 0 (never resends) unless given',
     },
     payPerCall: PAY_PER_CALL_SETTING,
   },

@@ -10,8 +10,8 @@ const FLAT_KEYWORDS = ['type', 'description', 'properties', 'required', 'additio
 /** OpenAPI has these described elsewhere, and ignores them as parameters. */
 const IGNORED_HEADER = /^(accept|content-type|authorization)$/i;
 const IDEMPOTENCY_HEADER = /^(x-)?idempotency-key$/i;
-/** The specification does not say how long keys are remembered, so this is short. */
-const IDEMPOTENCY_WINDOW_SECONDS = 3600;
+/** The specification does not say how long keys are remembered, so the key is sent but not relied on. */
+const IDEMPOTENCY_WINDOW_SECONDS = 0;
 
 interface Surroundings {
   specification: Specification;
@@ -108,7 +108,9 @@ export class Request {
     if (IGNORED_HEADER.test(name) || name.toLowerCase() === authHeader.toLowerCase()) return;
     if (IDEMPOTENCY_HEADER.test(name)) {
       Object.assign(this.settings, { idempotencyHeader: name, idempotencyWindowSeconds: IDEMPOTENCY_WINDOW_SECONDS });
-      notes.add(`A call whose reply is lost is sent again under the same ${name}; check that the API honours it`);
+      notes.add(
+        `A lost reply waits for a person; to resend, set idempotencyWindowSeconds to how long the API keeps its ${name}`,
+      );
     } else if (mayBeSetByAgents(name)) this.place(parameter, 'header');
     else this.leaveOut(parameter, 'header');
   }

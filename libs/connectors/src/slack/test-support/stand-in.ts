@@ -55,14 +55,21 @@ export async function startSlack(fault) {
     if (path !== '/conversations.history') return failure('unknown_method');
     if (![...CHANNELS, DIRECT].some(({ id }) => id === query.channel)) return failure('channel_not_found');
     const history = messages.filter(({ channel, ts }) => channel === query.channel && +ts > +(query.oldest ?? 0));
-    return page('messages', history.toReversed(), query, 15);
+    const shown = history.map(({ metadata, ...rest }) => ({
+      ...rest,
+      ...(query.include_all_metadata && { metadata }),
+    }));
+    return page('messages', shown.toReversed(), query, 15);
   }
 
   const server = await startJsonStandIn(
     {
       answer,
       hasEffect: ({ path }) => path === '/chat.postMessage',
-      refusal: failure,
+      refusal: (message) => [
+        200,
+        { ok: false, error: 'invalid_arguments', response_metadata: { messages: [message] } },
+      ],
       throttling: [429, { ok: false, error: 'ratelimited' }, { 'retry-after': '7' }],
     },
     fault,
