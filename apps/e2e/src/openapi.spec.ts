@@ -346,6 +346,17 @@ describe('real answers fit the document', () => {
     }
   });
 
+  it('for importing an OpenAPI document', async () => {
+    const { manage } = await setUp();
+    const specification = {
+      openapi: '3.1.0',
+      info: { title: 'Shop', version: '1' },
+      servers: [{ url: 'https://shop.example.com' }],
+      paths: { '/orders': { get: { operationId: 'listOrders', responses: { 200: { description: 'Orders' } } } } },
+    };
+    expect((await manage('POST /imports/openapi', specification)).imported).toHaveLength(1);
+  });
+
   it('for importing an MCP server', async () => {
     const { manage } = await setUp();
     const { url } = await startShop();

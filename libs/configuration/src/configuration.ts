@@ -36,6 +36,8 @@ export interface CompileOptions {
   connectors: ReadonlyMap<string, BindingConnector>;
   /** When given, a binding that names any other credential draws a warning. */
   credentialNames?: ReadonlySet<string>;
+  /** Skips checking policy against the catalog: a later release's catalog must not invalidate a stored document. */
+  alreadySaved?: boolean;
 }
 
 /** Holds the place of a rule that was refused, so that mistakes in later rules keep their positions. */
@@ -65,7 +67,7 @@ export function compileConfiguration(source: ConfigurationSource, options: Compi
   const rules = sections.rules.map((rule) => rule ?? REFUSED_RULE);
   const policy = compilePolicy({ agents, rules, limits, budgets, risk: sections.risk });
   if (!policy.ok) findings.adopt([], policy.issues);
-  checkPolicy(sections, { catalog, declaredIds, bindings, findings });
+  if (!options.alreadySaved) checkPolicy(sections, { catalog, declaredIds, bindings, findings });
   checkIssuers(sections, findings);
   checkApprovals(sections, declaredIds, findings);
   if (!policy.ok || findings.mistakes.length > 0) {

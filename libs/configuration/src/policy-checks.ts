@@ -1,4 +1,4 @@
-import { matchesCapability, splitCapabilityId, type CapabilityDefinition } from '#catalog';
+import { isBuiltIn, matchesCapability, splitCapabilityId, type CapabilityDefinition } from '#catalog';
 import { fieldPath } from '#json';
 import { checkParameterFields } from '#policy';
 import { matchesNothing, type BindingTable } from './bindings.js';
@@ -18,7 +18,9 @@ interface Surroundings {
 export function checkPolicy(sections: Sections, surroundings: Surroundings): void {
   const definitions = [...surroundings.catalog.values()].flat().map(({ definition }) => definition);
   checkRules(sections, definitions, surroundings);
-  checkBudgets(sections, definitions, surroundings.findings);
+  // An unbound built-in must not hide that the organization's own capability lacks its `value`.
+  const inUse = definitions.filter((definition) => !isBuiltIn(definition) || surroundings.bindings.has(definition.id));
+  checkBudgets(sections, inUse, surroundings.findings);
   checkNames(sections, surroundings);
   checkThresholds(sections, surroundings.findings);
 }

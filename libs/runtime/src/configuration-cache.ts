@@ -42,7 +42,7 @@ export class ConfigurationCache {
   private async compile(organizationId: string, version: number): Promise<VersionedConfiguration> {
     const document = version === 0 ? {} : (await this.store.configurations.find(organizationId, version))?.document;
     if (!document) throw new Error(`Configuration version ${version} of ${organizationId} is missing`);
-    const compiled = compileConfiguration({ document }, { connectors: CONNECTORS });
+    const compiled = compileConfiguration({ document }, { connectors: CONNECTORS, alreadySaved: true });
     if (compiled.ok) return { ...compiled.value, version };
     const mistakes = compiled.issues.map(({ field, message }) => `${field}: ${message}`).join('; ');
     throw new Error(`Configuration version ${version} of ${organizationId} cannot be used: ${mistakes}`);
