@@ -11,7 +11,7 @@ export class AgentKeysController {
   @Needs('administer')
   async create(@Caller() manager: Manager, @Param('name') name: string) {
     await requireAgent(this.platform, manager, name);
-    return this.platform.agents.issueKey(manager, name);
+    return { ...(await this.platform.agents.issueKey(manager, name)), gatewayUrl: this.platform.settings.gatewayUrl };
   }
 
   /** Also for an agent that has left the configuration, whose keys would work again if it came back. */

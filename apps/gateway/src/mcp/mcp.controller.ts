@@ -14,7 +14,7 @@ class McpQuery {
 /** Only browsers send an Origin. On a developer's machine, every local page counts as our own. */
 async function admit({ headers }: FastifyRequest, platform: Platform) {
   const { origin } = headers;
-  const own = new URL(platform.settings.publicUrl).origin;
+  const own = new URL(platform.settings.gatewayUrl).origin;
   if (origin !== undefined && origin !== own && !(LOOPBACK.test(own) && LOOPBACK.test(origin))) {
     throw new ApiError(403, 'FORBIDDEN', 'The Origin header names a site other than this gateway');
   }

@@ -14,7 +14,7 @@ function webRequestOf({ headers: given }: FastifyRequest, { platform }: Exchange
   for (const [name, value] of Object.entries(given)) {
     if (typeof value === 'string' && /^(mcp-.*|accept|traceparent)$/.test(name)) headers.set(name, value);
   }
-  return new Request(new URL('/mcp/v1', platform.settings.publicUrl), { method: 'POST', headers });
+  return new Request(new URL('/mcp/v1', platform.settings.gatewayUrl), { method: 'POST', headers });
 }
 
 /** Hands one POST to the SDK, which speaks both the stateless revision and those of 2025. */

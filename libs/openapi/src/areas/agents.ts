@@ -24,7 +24,9 @@ export const agents: Area = {
     'POST /agents/:name/keys': {
       id: 'createAgentKey',
       summary: 'Issue a key',
-      answers: created(s.object({ id: s.text, key: s.noted(s.text, 'Shown once') })),
+      answers: created(
+        s.object({ id: s.text, key: s.noted(s.text, 'Shown once'), gatewayUrl: s.noted(s.text, 'Where to use it') }),
+      ),
     },
     'GET /agents/:name/keys': {
       id: 'listAgentKeys',

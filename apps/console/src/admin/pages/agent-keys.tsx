@@ -1,4 +1,4 @@
-import { Button, Text } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { api } from '../../api/client.js';
 import { useApi } from '../../api/queries.js';
 import { Loaded } from '../../components/states.js';
@@ -25,18 +25,9 @@ export function AgentKeys({ agent }: { agent: string }) {
       confirmLabel: 'Create',
       text: `Whoever holds it can act as ${agent}. Its other keys keep working.`,
       async run() {
-        const { key } = await api.post<{ key: string }>(path);
-        const more = (
-          <>
-            <Copyable
-              label="Try it"
-              value={`curl -H "Authorization: Bearer ${key}" ${location.origin}/agent/v1/capabilities`}
-            />
-            <Text size="xs" c="dimmed">
-              If the gateway has a host of its own, use that address.
-            </Text>
-          </>
-        );
+        const { key, gatewayUrl } = await api.post<{ key: string; gatewayUrl: string }>(path);
+        const curl = `curl -H "Authorization: Bearer ${key}" ${gatewayUrl}/agent/v1/capabilities`;
+        const more = <Copyable label="Try it" value={curl} />;
         return { title: `New key for ${agent}`, label: 'API key', value: key, more };
       },
     });
