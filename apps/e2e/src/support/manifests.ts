@@ -1,0 +1,35 @@
+import { execFile } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
+import { parseAllDocuments } from 'yaml';
+import { startReceiver } from '#testing';
+import { checkout } from './product.ts';
+
+const onPath = (name: string) => process.env.PATH?.split(delimiter).some((folder) => existsSync(join(folder, name)));
+
+export const renderer = ['kustomize', 'kubectl'].find(onPath);
+
+/** Some builds of kubectl ask the cluster for its version first, so it is given a local stand-in for one. */
+export async function renderOverlay(name: string) {
+  const home = mkdtempSync(join(tmpdir(), 'intentgate-test-kube-'));
+  const cluster = await startReceiver();
+  try {
+    const config = {
+      apiVersion: 'v1',
+      kind: 'Config',
+      clusters: [{ name: 'test', cluster: { server: cluster.url } }],
+      contexts: [{ name: 'test', context: { cluster: 'test' } }],
+      'current-context': 'test',
+    };
+    writeFileSync(join(home, 'config'), JSON.stringify(config));
+    const args = [renderer === 'kubectl' ? 'kustomize' : 'build', join(checkout, 'k8s/overlays', name)];
+    const env = { PATH: process.env.PATH, HOME: home, KUBECONFIG: join(home, 'config') };
+    const { stdout } = await promisify(execFile)(String(renderer), args, { env, timeout: 60_000 });
+    return parseAllDocuments(stdout).map((document) => document.toJS());
+  } finally {
+    await cluster.close();
+    rmSync(home, { recursive: true, force: true });
+  }
+}
