@@ -13,7 +13,7 @@ import { large, REFUND, refundConfiguration } from './support/refunds.ts';
 const folder = mkdtempSync(join(tmpdir(), 'intentgate-backup-'));
 const file = join(folder, 'running.backup');
 const awkward = { orderId: 'a\tb\r\n\\.\n\\N "é" 😀', amount: 5 };
-const bytes = randomBytes(2_000_000);
+const bytes = Buffer.concat([Buffer.from('%PDF-1.7\n'), randomBytes(2_000_000)]);
 const cleanups = [];
 let provider, org, bot, masterKey, publicKey, done, pending, fileId, embeddedCheckup;
 
@@ -36,7 +36,9 @@ beforeAll(async () => {
   bot = await org.agent('bot');
   done = (await bot.settled((await bot.submit(REFUND, awkward)).body.iecId)).body.iecId;
   pending = (await bot.submit(REFUND, large)).body.iecId;
-  fileId = (await bot.request('POST', '/files', bytes)).body.fileId;
+  const upload = await bot.request('POST', '/files', bytes);
+  expect(upload).toMatchObject({ status: 201 });
+  fileId = upload.body.fileId;
   await org.manage('GET', '/audit/export');
   publicKey = (await org.manage('GET', '/audit/key')).body.publicKey;
   masterKey = readFileSync(join(folder, 'source/master-key'), 'utf8').trim();

@@ -1,12 +1,16 @@
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { jest } from '@jest/globals';
 import pg from 'pg';
 import { createDatabase, eventually, freePort, query, startProcess } from '#testing';
 import { checkout, productEnvironment, startInstance } from './support/index.ts';
 import { failure, finished, succeeded } from './support/maintenance.ts';
 import { createMigratedDatabase } from './support/migrated-database.ts';
 import { TICKET } from './support/refunds.ts';
+
+// These tests start many processes, one after another.
+jest.setTimeout(300_000);
 
 const ADDITIVE = '-- compatibility: additive\n';
 const INTENTGATE_MASTER_KEY = Buffer.alloc(32).toString('base64');
