@@ -4,6 +4,7 @@ import { decodePaymentResponseHeader, wrapFetchWithPayment, x402Client } from '@
 import { privateKeyToAccount } from 'viem/accounts';
 import { eventually, startReceiver } from '#testing';
 import { startChain, startFacilitator } from '../../../libs/connectors/src/x402/test-support/index.ts';
+import { DueWork } from '../../../libs/store/src/due-work.ts';
 import { startInstance } from './support/index.ts';
 import { atOnce, huge, large, REFUND, refundOrganizations, small } from './support/refunds.ts';
 
@@ -304,10 +305,16 @@ describe('a settlement in doubt', () => {
     await reaches(iecId, { state: 'EXECUTING', payment: { state: 'unknown' } });
     await announced(iecId, 'payment.unknown');
     await expectBooks(1, 0);
+    const listed = async (state) => (await org.manage('GET', `/intents?payment=${state}`)).body.intents;
+    expect(await listed('unknown')).toMatchObject([{ iecId }]);
+    expect((await org.manage('GET', '/analytics')).body.unknownOutcomes).toBe(1);
+    const [{ organization_id: organizationId }] = await instance.sql('SELECT * FROM intents WHERE id = $1', [iecId]);
+    expect((await new DueWork({ query: instance.sql } as any).backlog()).get(organizationId)).toBeUndefined();
     const resolve = (route, body) => org.manage('POST', `/intents/${iecId}/${route}`, { ...body, comment: 'Looked' });
     expect((await resolve('resolution', { outcome: 'succeeded' })).status).toBe(409);
     expect((await resolve('payment-resolution', { outcome: found })).status).toBe(200);
     await reaches(iecId, { outcome, payment: { state: found } });
+    expect([await listed('unknown'), await listed(found)]).toMatchObject([[], [{ iecId }]]);
     expect((await resolve('payment-resolution', { outcome: found })).status).toBe(409);
     await expectBooks(1, calls);
   });

@@ -138,9 +138,11 @@ it('asks again when the payees change under an approval', async () => {
 });
 
 it('ends unknown without a node, holding the budget and absorbing repeats', async () => {
-  const { buy, submit, budget } = await setUp({ settings: { networks: { 'base-sepolia': {} } }, maxAttempts: 2 });
+  const { org, buy, submit, budget } = await setUp({ settings: { networks: { 'base-sepolia': {} } }, maxAttempts: 2 });
   const seller = await selling({ paid: ({ response }) => respond(response, 402, {}) });
   const { iecId, state } = await buy(seller.url);
+  const early = await org.manage('POST', `/intents/${iecId}/resolution`, { outcome: 'failed', comment: 'No transfer' });
+  expect([early.status, early.body.error]).toEqual([409, 'STILL_PAYABLE']);
   expect([state, (await submit(seller.url)).originalIecId]).toEqual(['OUTCOME_UNKNOWN', iecId]);
   expect([(await budget()).reserved, seller.payments.length, seller.signatures().size]).toEqual(['1', 2, 1]);
 });

@@ -14,6 +14,7 @@ import {
   type Intent,
   type Judgement,
   type Route,
+  type SealedStep,
 } from '#intents';
 import { contractAccountOf, Platform } from '#runtime';
 import { isUnavailable, type StoredIntent } from '#store';
@@ -100,8 +101,8 @@ export class Attempts {
       fence.closed ||= !lease.isHeld() || Date.now() >= sendBy;
       return !fence.closed;
     };
-    const answer = await link.send(maySend, async (sealed) => {
-      const committed = await this.commitProgress(lease, sealed);
+    const answer = await link.send(maySend, async (step) => {
+      const committed = await this.commitProgress(lease, step);
       fence.closed ||= !committed;
       return committed;
     });
@@ -112,12 +113,12 @@ export class Attempts {
     return answer.kind === 'succeeded' || answer.kind === 'rejected' ? 'up' : 'down';
   }
 
-  private async commitProgress({ intentId, token, durationMs }: Lease, sealed: string): Promise<boolean> {
+  private async commitProgress({ intentId, token, durationMs }: Lease, step: SealedStep): Promise<boolean> {
     const { lifecycle, store } = this.platform;
     try {
       const changed = await lifecycle.change(
         () => store.intents.findForWorker(intentId),
-        (intent) => recordProgress(intent, { lease: token, leaseMs: durationMs, sealed }, new Date()),
+        (intent) => recordProgress(intent, { lease: token, leaseMs: durationMs, ...step }, new Date()),
       );
       return changed?.outcome !== undefined;
     } catch (error) {

@@ -1,6 +1,6 @@
 import type { Binding } from '#configuration';
 import { CONNECTORS, type Call, type StatusReading } from '#connectors';
-import type { AttemptAnswer, Intent, LookUpAnswer, Recovery, Route } from '#intents';
+import type { AttemptAnswer, Intent, LookUpAnswer, Recovery, Route, SealedStep } from '#intents';
 import type { Json, JsonObject } from '#json';
 import { callbackUrlOf, observeProviderCall, openCredential, type Platform, type SecretPlace } from '#runtime';
 import { filesFor } from './call-files.js';
@@ -8,7 +8,7 @@ import { filesFor } from './call-files.js';
 /** A binding made ready for one intent: its connector, with the credential opened. */
 export interface ProviderLink {
   route: Route;
-  send(maySend: () => boolean, commitProgress: (sealed: string) => Promise<boolean>): Promise<AttemptAnswer>;
+  send(maySend: () => boolean, commitProgress: (step: SealedStep) => Promise<boolean>): Promise<AttemptAnswer>;
   lookUp(): Promise<LookUpAnswer>;
   readStatus(contractId: string): Promise<StatusReading>;
 }
@@ -80,8 +80,10 @@ export async function linkToProvider(platform: Platform, intent: Intent, binding
     route: { account, recovery, retry },
     async send(maySend, commitProgress) {
       if (fault !== undefined) return { kind: 'not_sent', message: fault };
-      const save = (step: JsonObject) =>
-        commitProgress(vault.seal(JSON.stringify({ ...steps, [account]: step }), progressPlace(intent)));
+      const save = (step: JsonObject, payableUntil?: Date) => {
+        const sealed = vault.seal(JSON.stringify({ ...steps, [account]: step }), progressPlace(intent));
+        return commitProgress({ sealed, payableUntil });
+      };
       return observeProviderCall(platform, { ...subject, operation: 'send' }, (traced) =>
         connector.send({ ...call, egress: traced.fenced(maySend), progress: { ...call.progress, save } }),
       );

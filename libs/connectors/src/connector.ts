@@ -51,8 +51,11 @@ export interface CallFiles {
 export interface CallProgress {
   /** The last step that an earlier attempt of this intent recorded at this same account. Look-ups see it too. */
   saved: JsonObject | undefined;
-  /** Commits a step in place of the last one. False when the lease is lost: the attempt must then send nothing more. */
-  save(step: JsonObject): Promise<boolean>;
+  /**
+   * Commits a step in place of the last one. False when the lease is lost: the attempt must then send nothing more.
+   * `payableUntil` comes with a step that holds a signed payment; until then nobody may find that it was not taken.
+   */
+  save(step: JsonObject, payableUntil?: Date): Promise<boolean>;
 }
 
 export interface Call {

@@ -1,4 +1,4 @@
-import { recordAnswer, recordProgress } from './index.js';
+import { recordAnswer, recordProgress, resolve } from './index.js';
 
 const now = new Date(0);
 const route = { account: 'a', recovery: {}, retry: {} };
@@ -35,4 +35,15 @@ it('records a step only under the lease, and keeps it out of the intent and its 
   const { sealedProgress, ...rest } = record('mine');
   expect(sealedProgress).toBe('the-secret');
   expect(JSON.stringify(rest)).not.toContain('the-secret');
+});
+
+it('lets a person find a failure only once the signed payment can no longer be taken', () => {
+  const step = { lease: 'mine', leaseMs: 1000, sealed: 'signed', payableUntil: new Date(60_000) };
+  const signed = recordProgress(executing, step, now).after;
+  const later = recordProgress(signed, { ...step, payableUntil: undefined }, now).after;
+  const settle = (outcome, atMs) =>
+    resolve({ ...later, state: 'OUTCOME_UNKNOWN' }, { outcome, comment: 'Looked', actor: 'ann' }, new Date(atMs));
+  expect(settle('failed', 59_999)).toBeUndefined();
+  expect(settle('failed', 60_000).after.state).toBe('FAILED');
+  expect(settle('succeeded', 0).after.state).toBe('SUCCEEDED');
 });

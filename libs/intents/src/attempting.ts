@@ -22,6 +22,12 @@ export interface Moment {
   jitter: number;
 }
 
+export interface SealedStep {
+  sealed: string;
+  /** Given where the step holds a signed payment. */
+  payableUntil?: Date;
+}
+
 /** Committed before the call, so that a crash during the call always leaves a trace. */
 export function startAttempt(intent: Intent, dispatch: Dispatch, now: Date): Transition {
   const { lease, connector, contractAccount, route, judgement } = dispatch;
@@ -46,14 +52,16 @@ export function startAttempt(intent: Intent, dispatch: Dispatch, now: Date): Tra
 /** A step of the attempt that holds `lease`; undefined once it no longer does. The audit learns only that there was one. */
 export function recordProgress(
   intent: Intent,
-  { lease, leaseMs, sealed }: { lease: string; leaseMs: number; sealed: string },
+  { lease, leaseMs, sealed, payableUntil }: SealedStep & { lease: string; leaseMs: number },
   now: Date,
 ): Transition | undefined {
   const { execution } = intent;
   if (intent.state !== 'EXECUTING' || execution?.inFlight?.lease !== lease) return undefined;
   const steps = (execution.steps ?? 0) + 1;
   const facts = { attempt: execution.inFlight.number, step: steps };
-  const step = { type: 'attempt.progressed', changes: { execution: { ...execution, steps } }, facts, dueInMs: leaseMs };
+  const payable = payableUntil && { payableUntil: payableUntil.toISOString() };
+  const changes = { execution: { ...execution, steps, ...payable } };
+  const step = { type: 'attempt.progressed', changes, facts, dueInMs: leaseMs };
   return { ...advance(intent, step, now), sealedProgress: sealed };
 }
 

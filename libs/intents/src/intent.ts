@@ -77,6 +77,8 @@ export type Execution = {
   doubts: (Attempt & { endedAt: string })[];
   /** How many steps its attempts have recorded. What they hold is sealed, and kept apart. */
   steps?: number;
+  /** Until when a payment that an attempt signed can be taken. */
+  payableUntil?: string;
   /** Where the last attempt went, if contracts can be followed there. */
   contractAccount?: string;
   lastError?: string;

@@ -46,10 +46,16 @@ export interface Resolution {
   actor: string;
 }
 
-/** A person's word on an unknown outcome; undefined in any other state. */
+/** While a signed payment can be taken, a failure would free the budget and the fingerprint for a second one. */
+function isStillPayable({ execution }: Intent, now: Date): boolean {
+  return execution?.payableUntil !== undefined && now.getTime() < Date.parse(execution.payableUntil);
+}
+
+/** A person's word on an unknown outcome; undefined in any other state, and for a failure that comes too early. */
 export function resolve(intent: Intent, resolution: Resolution, now: Date): Transition | undefined {
   if (intent.state !== 'OUTCOME_UNKNOWN') return undefined;
   const { outcome, result = {}, comment, actor } = resolution;
+  if (outcome === 'failed' && isStillPayable(intent, now)) return undefined;
   const ending =
     outcome === 'succeeded'
       ? succeeded(result)

@@ -25,7 +25,9 @@ const LEFT_BEHIND = `
 
 const BACKLOG = `
   SELECT organization_id AS "organizationId", count(*)::int AS size FROM intents
-  WHERE due_at IS NOT NULL AND state IN ('RESOLVED', 'APPROVED', 'EXECUTING') GROUP BY organization_id`;
+  WHERE due_at IS NOT NULL AND state IN ('RESOLVED', 'APPROVED', 'EXECUTING')
+    AND payment ->> 'state' IS DISTINCT FROM 'unknown'
+  GROUP BY organization_id`;
 
 /** A row that is due is its own outbox: these are the reads that let sweepers rebuild every lost job. */
 export class DueWork {

@@ -71,8 +71,9 @@ export class IntentAnalytics {
     const { bind } = bindings;
     const organization = bind(organizationId, 'text');
     const bucket = `date_trunc(${bind(interval, 'text')}, intent.created_at, ${bind(timeZone, 'text')})`;
-    const standing = (state: string) =>
-      `(SELECT count(*) FROM intents WHERE organization_id = ${organization} AND state = '${state}')`;
+    const standing = (state: string, condition = 'true') =>
+      `(SELECT count(*) FROM intents WHERE organization_id = ${organization} AND state = '${state}' AND ${condition})`;
+    const unknown = `${standing('OUTCOME_UNKNOWN')} + ${standing('EXECUTING', `payment ->> 'state' = 'unknown'`)}`;
     const sql = `
       WITH candidates AS MATERIALIZED (
         ${candidateIds({ organizationId, states: STORED_STATES, from, to }, MAX_INTENTS + 1, bindings)}),
@@ -88,7 +89,7 @@ export class IntentAnalytics {
       SELECT row_to_json(answer)::text AS json FROM (
         SELECT EXISTS (SELECT FROM cut) AS truncated,
           ${isoTime(`coalesce((SELECT created_at FROM cut), ${bind(from, 'timestamptz')})`)} AS "coveredFrom",
-          ${standing('PENDING_APPROVAL')} AS "pendingApprovals", ${standing('OUTCOME_UNKNOWN')} AS "unknownOutcomes",
+          ${standing('PENDING_APPROVAL')} AS "pendingApprovals", ${unknown} AS "unknownOutcomes",
           ${FIGURES}) answer`;
     if (!(await this.knowsTimeZone(timeZone))) return 'unknown_time_zone';
     const [figures = {}] = await this.database.queryJson<JsonObject>(sql, ...bindings.values);

@@ -1,10 +1,11 @@
-import { isFinal, STORED_STATES, type IntentState, type Outcome } from '#intents';
+import { isFinal, STORED_STATES, type IntentState, type Outcome, type PaymentStatus } from '#intents';
 import type { Bindings } from './intent-lanes.js';
 
 export interface IntentFilter {
   /** As stored: a repeat is RESOLVED for as long as its original is open. */
   states?: IntentState[];
   outcome?: Outcome;
+  payment?: PaymentStatus['state'];
   agent?: string;
   /** An id or a pattern. */
   capability?: string;
@@ -26,6 +27,10 @@ export const OUTCOME = `CASE
   WHEN intent.original_id IS NULL THEN ${outcomeOf('intent', 'executed')}
   WHEN intent.state = 'DEDUPLICATED' THEN 'deduplicated'
   ELSE (SELECT ${outcomeOf('original', 'deduplicated')} FROM intents original WHERE id = intent.original_id) END`;
+
+/** The state of the payment of `intent`, as `paymentStatusOf` gives it. */
+const PAYMENT_STATE = `CASE WHEN intent.closed_at IS NOT NULL AND intent.payment ->> 'state' <> 'settled'
+  THEN 'not_charged' ELSE intent.payment ->> 'state' END`;
 
 // RESOLVED stands for a repeat that has yet to follow an original that has closed.
 const STATES_BY_OUTCOME: Record<Outcome, IntentState[]> = {
@@ -71,10 +76,11 @@ function votedOn(approver: string): string {
 
 /** The whole filter, over the alias `intent`. */
 export function conditionsOf(filter: IntentFilter, { bind }: Bindings): string {
-  const { states, outcome, agent, capability, approver, from, to, text } = filter;
+  const { states, outcome, payment, agent, capability, approver, from, to, text } = filter;
   const conditions = [
     states && `intent.state::text = ANY (${bind(states, 'text[]')})`,
     outcome && `${OUTCOME} = ${bind(outcome, 'text')}`,
+    payment && `${PAYMENT_STATE} = ${bind(payment, 'text')}`,
     agent && `intent.agent = ${bind(agent, 'text')}`,
     capability && `intent.capability ~ ${bind(capabilityExpression(capability), 'text')}`,
     approver && votedOn(bind(approver, 'text')),

@@ -21,8 +21,9 @@ const secondsSince = (time: string) => `greatest(0, extract(epoch FROM now() - $
 const PILE = `json_build_object('count', count(*), 'ageSeconds', ${secondsSince('min(due_at)')})`;
 
 // By organization, since that is how the index of states begins.
-const countIn = (state: string) => `
-  SELECT coalesce(sum((SELECT count(*) FROM intents WHERE organization_id = organization.id AND state = '${state}')), 0)
+const countIn = (state: string, condition = 'true') => `
+  SELECT coalesce(sum((
+    SELECT count(*) FROM intents WHERE organization_id = organization.id AND state = '${state}' AND ${condition})), 0)
   FROM organizations organization`;
 
 const WORKLOAD = `
@@ -36,7 +37,7 @@ const WORKLOAD = `
       SELECT ${PILE} FROM webhook_deliveries WHERE due_at <= now()
         AND endpoint_id = ANY (ARRAY(SELECT id FROM webhook_endpoints WHERE disabled_at IS NULL))),
     'pendingApprovals', (${countIn('PENDING_APPROVAL')}),
-    'unknownOutcomes', (${countIn('OUTCOME_UNKNOWN')}),
+    'unknownOutcomes', (${countIn('OUTCOME_UNKNOWN')}) + (${countIn('EXECUTING', `payment ->> 'state' = 'unknown'`)}),
     'disabledEndpoints', (
       SELECT json_object_agg(reason, (SELECT count(*) FROM webhook_endpoints WHERE disabled_reason = reason))
       FROM unnest(enum_range(NULL::webhook_disabled_reason)) reason),

@@ -81,7 +81,12 @@ export class IntentsController {
     );
     if (!changed) throw intentNotFound(iecId);
     if (changed.outcome) return resultsFor(manager, await summaryOf(this.platform, changed.outcome.after));
-    const { state, originalId } = changed.intent;
+    const { state, originalId, execution } = changed.intent;
+    const payableUntil = state === 'OUTCOME_UNKNOWN' && execution?.payableUntil;
+    if (payableUntil) {
+      const message = `The seller can take the signed payment until ${payableUntil}. Look again after that.`;
+      throw new ApiError(409, 'STILL_PAYABLE', message, { iecId, payableUntil });
+    }
     const why = originalId === null ? `The intent is ${state}` : `This is a repeat of ${originalId}`;
     throw new ApiError(409, 'NOT_UNKNOWN', `${why}; only an unknown outcome can be settled`, { iecId, state });
   }

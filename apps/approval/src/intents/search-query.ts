@@ -1,6 +1,6 @@
 import { Allow, IsIn, IsOptional, Matches } from 'class-validator';
 import { isCapabilityPattern } from '#catalog';
-import { OUTCOMES, STORED_STATES, type IntentState, type Outcome } from '#intents';
+import { OUTCOMES, PAYMENT_STATES, STORED_STATES, type IntentState, type Outcome, type PaymentStatus } from '#intents';
 import { readQuery } from '#runtime';
 import type { IntentFilter } from '#store';
 import { PageQuery } from '../paging.js';
@@ -14,6 +14,7 @@ const oneOf = (values: readonly string[]) => IsIn(values, { message: `Expected o
 class SearchQuery extends PageQuery {
   @IsOptional() @oneOf(STORED_STATES) state?: IntentState;
   @IsOptional() @oneOf(OUTCOMES) outcome?: Outcome;
+  @IsOptional() @oneOf(PAYMENT_STATES) payment?: PaymentStatus['state'];
   @IsOptional() @Matches(TEXT, TEXT_RULE) agent?: string;
   @IsOptional() @Matches(TEXT, TEXT_RULE) capability?: string;
   @IsOptional() @Matches(TEXT, TEXT_RULE) approver?: string;
@@ -25,7 +26,7 @@ class SearchQuery extends PageQuery {
 
 export function readSearch(raw: Record<string, unknown>) {
   const query = readQuery(SearchQuery, raw);
-  const { state, outcome, agent, approver, q: text, format, cursor, limit } = query;
+  const { state, outcome, payment, agent, approver, q: text, format, cursor, limit } = query;
   const capability = query.capability?.toLowerCase();
   if (capability !== undefined && !isCapabilityPattern(capability)) {
     throw invalidQuery('capability', 'Expected an id like finance.create.refund, or a pattern like finance.*');
@@ -36,6 +37,6 @@ export function readSearch(raw: Record<string, unknown>) {
   if (format !== 'json' && limit !== undefined)
     throw invalidQuery('limit', 'An export holds every match; leave it out');
   const states = state && [state];
-  const filter: IntentFilter = { states, outcome, agent, capability, approver, text, ...readTimeRange(query) };
+  const filter: IntentFilter = { states, outcome, payment, agent, capability, approver, text, ...readTimeRange(query) };
   return { filter, format, paging: { cursor, limit } };
 }

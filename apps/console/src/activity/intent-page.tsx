@@ -13,6 +13,7 @@ import { Callout, Loaded } from '../components/states.js';
 import { StatusBadge } from '../components/status-badge.js';
 import { Time } from '../components/time.js';
 import { actionOf, peopleOf } from '../components/wording.js';
+import { PaymentFacts } from '../inbox/payment.js';
 import { Reasoning } from '../inbox/reasoning.js';
 import { useSession } from '../session/session.js';
 import { Entries } from './entries.js';
@@ -43,8 +44,9 @@ function Erase({ iecId }: { iecId: string }) {
 function Record({ intent }: { intent: IntentDetail }) {
   const { can } = useSession();
   const { iecId, state, denial, message, result, originalIecId, erased } = intent;
-  const awaitsPerson = state === 'PENDING_APPROVAL' || state === 'OUTCOME_UNKNOWN';
-  const inbox = `/inbox/${originalIecId ?? iecId}${state === 'OUTCOME_UNKNOWN' ? '?tab=unknown' : ''}`;
+  const isUnknown = state === 'OUTCOME_UNKNOWN' || intent.payment?.state === 'unknown';
+  const awaitsPerson = state === 'PENDING_APPROVAL' || isUnknown;
+  const inbox = `/inbox/${originalIecId ?? iecId}${isUnknown ? '?tab=unknown' : ''}`;
   const actions = awaitsPerson ? (
     <Button component={Link} to={inbox}>
       Open in the inbox
@@ -98,6 +100,7 @@ function Record({ intent }: { intent: IntentDetail }) {
             <code>{iecId}</code>
           </Fact>
         </Facts>
+        {intent.payment && <PaymentFacts payment={intent.payment} />}
         {!erased && (
           <Section title="Parameters">
             <ParametersView value={intent.parameters} />

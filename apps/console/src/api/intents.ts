@@ -20,6 +20,19 @@ export interface Objection {
   approverComment?: string;
 }
 
+/** What an agent offered for a capability that has a price. */
+export interface Payment {
+  state: string;
+  amount: string;
+  asset: string;
+  network: string;
+  payer: string;
+  payTo: string;
+  validBefore: string;
+  transaction?: string;
+  refundDue?: true;
+}
+
 export interface IntentSummary extends IntentRequest {
   outcome: string;
   closedAt: string | null;
@@ -27,6 +40,7 @@ export interface IntentSummary extends IntentRequest {
   originalIecId?: string;
   result?: unknown;
   denial?: Objection;
+  payment?: Payment;
   message?: string;
   erased?: true;
 }

@@ -68,7 +68,7 @@ export default function InboxPage() {
     );
   const empty = showsUnknown ? (
     <EmptyState icon={IconChecks} title="Nothing to settle">
-      An action lands here when its provider never said whether it happened.
+      An action lands here when its provider never said whether it happened, or when its payment is in doubt.
     </EmptyState>
   ) : (
     <EmptyState icon={IconChecks} title="All caught up">

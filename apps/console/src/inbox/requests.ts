@@ -50,9 +50,13 @@ export const usePending = (options = { refetchInterval: 20_000 }) =>
   usePagedApi<ApprovalRequest>('/approvals', 'approvals', options);
 
 export function useUnknown() {
-  const { query, rows } = usePagedApi<IntentSummary>('/intents?state=OUTCOME_UNKNOWN', 'intents', {
-    refetchInterval: 10_000,
-  });
+  const options = { refetchInterval: 10_000 };
+  const outcomes = usePagedApi<IntentSummary>('/intents?state=OUTCOME_UNKNOWN', 'intents', options);
+  const payments = usePagedApi<IntentSummary>('/intents?state=EXECUTING&payment=unknown', 'intents', options);
+  // The list shows the query that is still loading, has failed or has more.
+  const { query } =
+    outcomes.query.isSuccess && (!payments.query.isSuccess || payments.query.hasNextPage) ? payments : outcomes;
+  const rows = [...payments.rows, ...outcomes.rows];
   // A repeat is settled with its original.
   return { query, rows: rows.filter(({ originalIecId }) => !originalIecId) };
 }

@@ -11,6 +11,7 @@ import { ParametersView } from '../components/parameters-view.js';
 import { Callout, Loaded, notifyDone } from '../components/states.js';
 import { useSession } from '../session/session.js';
 import { DetailFrame } from './detail-frame.js';
+import { PaymentFacts, SettlePayment } from './payment.js';
 import { LIVE, refreshInbox } from './requests.js';
 
 type Outcome = 'succeeded' | 'failed';
@@ -57,28 +58,39 @@ export function UnknownDetail({ iecId }: { iecId: string }) {
   const query = useApi<IntentDetail>(intentPath(iecId), LIVE);
   const [outcome, setOutcome] = useState<Outcome>();
   const isUnknown = query.data?.state === 'OUTCOME_UNKNOWN';
-  const footer = isUnknown && can('decide') && (
-    <>
-      <Button variant="default" onClick={() => setOutcome('failed')}>
-        It did not happen
-      </Button>
-      <Button variant="default" onClick={() => setOutcome('succeeded')}>
-        It happened
-      </Button>
-    </>
+  const doubtful = query.data?.payment?.state === 'unknown' ? query.data.payment : undefined;
+  const choices = doubtful ? (
+    <SettlePayment iecId={iecId} payment={doubtful} />
+  ) : (
+    isUnknown && (
+      <>
+        <Button variant="default" onClick={() => setOutcome('failed')}>
+          It did not happen
+        </Button>
+        <Button variant="default" onClick={() => setOutcome('succeeded')}>
+          It happened
+        </Button>
+      </>
+    )
   );
   return (
     <Loaded query={query}>
       {(intent) => (
-        <DetailFrame request={intent} footer={footer}>
+        <DetailFrame request={intent} footer={can('decide') && choices}>
           {isUnknown ? (
             <Callout tone="warn">
               The provider may or may not have carried this out. Look it up there, then record what you found. Until
               then it holds its budget.
             </Callout>
+          ) : doubtful ? (
+            <Callout tone="warn">
+              The agent's payment may or may not have gone through, and the action has not been sent. Look the payer up
+              on the chain, then record what you found.
+            </Callout>
           ) : (
             <Callout tone="neutral">There is nothing left to settle.</Callout>
           )}
+          {intent.payment && <PaymentFacts payment={intent.payment} />}
           <Section title="Parameters">
             <ParametersView value={intent.parameters} />
           </Section>

@@ -181,7 +181,9 @@ export class Payer {
   }
 
   private async record(step: Step): Promise<void> {
-    if (!(await this.call.progress.save(step).catch(() => false)))
+    const payableUntil =
+      step.authorization && new Date((step.authorization.validBefore + EXPIRY_MARGIN_SECONDS) * 1000);
+    if (!(await this.call.progress.save(step, payableUntil).catch(() => false)))
       throw Halt.notSent("This attempt's progress could not be saved");
     this.step = step;
   }

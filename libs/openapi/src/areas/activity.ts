@@ -1,4 +1,4 @@
-import { OUTCOMES, STORED_STATES } from '#intents';
+import { OUTCOMES, PAYMENT_STATES, STORED_STATES } from '#intents';
 import { json, NDJSON, ok, plain, type Area } from '../operation.js';
 import * as s from '../schema.js';
 import * as v from '../vocabulary.js';
@@ -68,6 +68,7 @@ export const activity: Area = {
         'capability?': s.noted(s.text, 'An id, or a pattern such as `finance.*`'),
         'outcome?': v.outcome,
         'state?': s.choice(...STORED_STATES),
+        'payment?': s.choice(...PAYMENT_STATES),
         'approver?': s.text,
         'q?': s.noted(s.text, 'Text in the parameters, context, result or id'),
         ...s.PERIOD,
@@ -89,7 +90,7 @@ export const activity: Area = {
         s.object({ outcome: s.choice('succeeded', 'failed'), 'result?': s.anyJson, comment: s.textUpTo(4000) }),
       ),
       answers: ok(summary),
-      errors: { 409: 'NOT_UNKNOWN' },
+      errors: { 409: 'NOT_UNKNOWN, STILL_PAYABLE' },
     },
     'POST /intents/:iecId/payment-resolution': {
       id: 'resolvePayment',
