@@ -80,8 +80,8 @@ export async function measure(rig: Rig, contender: Contender, load: Load) {
   };
 }
 
-const warmUpIntents = 8000;
-const maxWarmUpRounds = 15;
+const warmUpIntents = 12_000;
+const maxWarmUpRounds = 25;
 
 /** The same number of intents for all at first, for the compiler; later only to reopen connections after a pause. */
 export async function warmUp({ rig }: Bench, contender: Contender) {

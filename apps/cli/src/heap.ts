@@ -14,7 +14,7 @@ export function keepHeapSmall(): void {
   // A process manager's IPC channel would not survive the restart.
   if (execve && !process.send && !flags.includes(YOUNG_GENERATION)) {
     const { execPath, execArgv, argv, env } = process;
-    execve(execPath, [execPath, `${YOUNG_GENERATION}=16`, ...execArgv, ...argv.slice(1)], env);
+    execve(execPath, [execPath, `${YOUNG_GENERATION}=32`, ...execArgv, ...argv.slice(1)], env);
   }
   setFlagsFromString('--heap-growing-percent=50');
 }

@@ -1,3 +1,4 @@
+import pg from 'pg';
 import { BacklogFullError } from '#coalescer';
 
 const MAX_CAUSES = 6;
@@ -16,7 +17,7 @@ function layersOf(error: unknown): Record<string, unknown>[] {
 
 export function sqlState(error: unknown): string | undefined {
   return layersOf(error)
-    .map((layer) => layer.originalCode)
+    .map((layer) => (layer instanceof pg.DatabaseError ? layer.code : layer.originalCode))
     .find((code) => typeof code === 'string');
 }
 

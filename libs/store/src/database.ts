@@ -1,4 +1,5 @@
 import { PrismaPg } from '@prisma/adapter-pg';
+import pg from 'pg';
 import type { Logger } from 'pino';
 import { Coalescer, type CoalescerOptions } from '#coalescer';
 import { sha256 } from '#json';
@@ -27,47 +28,66 @@ const SESSION_SETTINGS = [
   'enable_bitmapscan=off',
 ];
 
+const MAX_REMEMBERED_STATEMENTS = 1000;
+const statementNames = new Map<string, string>();
+
+function statementName(sql: string): string {
+  const name = statementNames.get(sql) ?? sha256(sql).slice(0, 32);
+  if (statementNames.size < MAX_REMEMBERED_STATEMENTS) statementNames.set(sql, name);
+  return name;
+}
+
+async function despiteDeadlocks<Result>(run: () => Promise<Result>): Promise<Result> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await run();
+    } catch (error) {
+      if (!isDeadlock(error) || tries === DEADLOCK_TRIES) throw error;
+    }
+  }
+}
+
 export class Database {
   readonly prisma: PrismaClient;
+  private readonly pool: pg.Pool;
 
   constructor({ url, poolSize, log }: DatabaseOptions) {
-    const adapter = new PrismaPg(
-      {
-        connectionString: url,
-        max: poolSize,
-        application_name: 'intentgate',
-        keepAlive: true,
-        connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-        statement_timeout: STATEMENT_TIMEOUT_MS,
-        // For a server that has gone silent, and so cannot time the statement out itself.
-        query_timeout: STATEMENT_TIMEOUT_MS + 1000,
-        // A frozen process must not keep its locks.
-        idle_in_transaction_session_timeout: STATEMENT_TIMEOUT_MS,
-        options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(' '),
-      },
-      {
-        statementNameGenerator: ({ sql }) => sha256(sql).slice(0, 32),
-        onPoolError: (error) => log.debug({ err: error }, 'An idle database connection was lost'),
-      },
-    );
+    this.pool = new pg.Pool({
+      connectionString: url,
+      max: poolSize,
+      application_name: 'intentgate',
+      keepAlive: true,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      statement_timeout: STATEMENT_TIMEOUT_MS,
+      // For a server that has gone silent, and so cannot time the statement out itself.
+      query_timeout: STATEMENT_TIMEOUT_MS + 1000,
+      // A frozen process must not keep its locks.
+      idle_in_transaction_session_timeout: STATEMENT_TIMEOUT_MS,
+      options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(' '),
+    });
+    this.pool.on('error', (error) => log.debug({ err: error }, 'An idle database connection was lost'));
+    const adapter = new PrismaPg(this.pool, { statementNameGenerator: ({ sql }) => statementName(sql) });
     this.prisma = new PrismaClient({ adapter });
   }
 
   /** `sql` is always a constant: values travel as parameters. */
-  async query<Row>(sql: string, ...parameters: unknown[]): Promise<Row[]> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await this.prisma.$queryRawUnsafe<Row[]>(sql, ...parameters);
-      } catch (error) {
-        if (!isDeadlock(error) || tries === DEADLOCK_TRIES) throw error;
-      }
-    }
+  query<Row>(sql: string, ...parameters: unknown[]): Promise<Row[]> {
+    return despiteDeadlocks(() => this.prisma.$queryRawUnsafe<Row[]>(sql, ...parameters));
   }
 
-  /** For a statement that answers with one text column, `json`: far cheaper than mapping many columns. */
-  async queryJson<Value>(sql: string, ...parameters: unknown[]): Promise<Value[]> {
-    const rows = await this.query<{ json: string }>(sql, ...parameters);
+  /**
+   * For a statement that answers with one text column, `json`. It goes straight to Prisma's pool: there is nothing
+   * to map, and the client would serialize every batch twice more.
+   */
+  async queryJson<Value>(sql: string, ...values: unknown[]): Promise<Value[]> {
+    const statement = { name: statementName(sql), text: sql };
+    const { rows } = await despiteDeadlocks(() => this.pool.query<{ json: string }>(statement, values));
     return rows.map((row) => JSON.parse(row.json) as Value);
+  }
+
+  async close(): Promise<void> {
+    await this.prisma.$disconnect();
+    if (!this.pool.ending) await this.pool.end();
   }
 
   /** Short, and with no network call inside. */

@@ -79,6 +79,6 @@ export function openStore(options: DatabaseOptions) {
     workload: new WorkloadReads(database),
     /** Fails unless the database answers and has our schema. */
     ping: () => database.query('SELECT 1 FROM organizations LIMIT 1'),
-    close: () => database.prisma.$disconnect(),
+    close: () => database.close(),
   };
 }
