@@ -310,7 +310,7 @@ describeWithBrowser("the console's admin pages", () => {
       Budgets: '$1,250.00 left of $2,000.00',
       Webhooks: 'intent.failed',
       Configuration: '(current)',
-      Team: 'Ada Okafor (you)',
+      Team: 'Example Owner (you)',
     };
     for (const [name, text] of Object.entries(expected)) {
       await page.getByRole('link', { name, exact: true }).click();

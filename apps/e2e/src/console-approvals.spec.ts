@@ -69,7 +69,7 @@ describeWithBrowser('the console', () => {
     const link = await eventually(async () => instance.logs().match(/\/console\/join#[\w-]+/)[0]);
     const page = await openPage(instance);
     await page.goto(link);
-    await page.getByLabel('Your name').fill('Ada Okafor');
+    await page.getByLabel('Your name').fill('Example Owner');
     await page.getByLabel('E-mail address').fill('owner@example.com');
     await page.getByLabel('Password').fill(PASSWORD);
     await inspect(page, 'set-up');

@@ -81,7 +81,7 @@ async function setUp({ handler = undefined, price: overrides = {}, funds = 4n * 
       }),
     announced: (iecId, type) =>
       eventually(() =>
-        expect(hooks.requests.map(({ json }: any) => [json.data.iecId, json.type])).toContainEqual([iecId, type]),
+        expect(hooks.requests.map(({ json }) => [json.data.iecId, json.type])).toContainEqual([iecId, type]),
       ),
     async expectBooks(payments, calls) {
       const paid = BigInt(payments) * PRICE;
@@ -99,7 +99,7 @@ describe('a priced capability', () => {
       headers: { authorization: `Bearer ${bot.key}`, 'content-type': 'application/json', ...KEY },
       body: JSON.stringify(bodyFor(small)),
     });
-    const { iecId }: any = await response.json();
+    const { iecId } = await response.json();
     const status = await ending(iecId);
     const [{ transactionHash: transaction }] = await chain.transfers({ to: payTo });
     expect(status).toMatchObject({ outcome: 'executed', payment: { state: 'settled', amount: '0.25', transaction } });
@@ -267,6 +267,18 @@ describe('a settlement in doubt', () => {
     await expectBooks(1, 1);
   });
 
+  it('is a payment when someone else broadcast the same transfer first', async () => {
+    const { pay, reaches, expectBooks } = await setUp();
+    onNextSettle(async (response, answer) => {
+      await answer();
+      response.end(
+        JSON.stringify({ success: false, errorReason: 'invalid_exact_evm_nonce_already_used', transaction: '' }),
+      );
+    });
+    await reaches(await pay(small), { outcome: 'executed', payment: { state: 'settled' } });
+    await expectBooks(1, 1);
+  });
+
   it('is no payment when the payer spent the nonce elsewhere', async () => {
     const { wallet, payTo, pay, reaches, sent } = await setUp();
     onNextSettle(async (response, _answer, authorization) => {
@@ -309,7 +321,7 @@ describe('a settlement in doubt', () => {
     expect(await listed('unknown')).toMatchObject([{ iecId }]);
     expect((await org.manage('GET', '/analytics')).body.unknownOutcomes).toBe(1);
     const [{ organization_id: organizationId }] = await instance.sql('SELECT * FROM intents WHERE id = $1', [iecId]);
-    expect((await new DueWork({ query: instance.sql } as any).backlog()).get(organizationId)).toBeUndefined();
+    expect((await new DueWork({ query: instance.sql }).backlog()).get(organizationId)).toBeUndefined();
     const resolve = (route, body) => org.manage('POST', `/intents/${iecId}/${route}`, { ...body, comment: 'Looked' });
     expect((await resolve('resolution', { outcome: 'succeeded' })).status).toBe(409);
     expect((await resolve('payment-resolution', { outcome: found })).status).toBe(200);

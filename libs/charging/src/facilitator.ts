@@ -79,7 +79,7 @@ export async function settle(
   if (success === false) {
     const reason = reasonOf(errorReason);
     const isFinal = !transaction && reply.status < 500 && REFUSED_UNSENT.test(reason);
-    return { kind: isFinal ? 'refused' : 'unknown', message: reason };
+    return { kind: isFinal ? 'refused' : 'unknown', message: reason, nonceUsed: reason.includes('nonce_already_used') };
   }
   const kind = TURNED_AWAY.includes(reply.status) ? 'not_sent' : 'unknown';
   return { kind, message: `The facilitator answered ${reply.status}` };

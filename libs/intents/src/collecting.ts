@@ -12,7 +12,9 @@ export type PaidIntent = Intent & { payment: Payment };
 
 /** What one try at the facilitator proves. */
 export type SettlementAnswer =
-  { kind: 'settled'; transaction: string } | { kind: 'refused' | 'not_sent' | 'unknown'; message: string };
+  | { kind: 'settled'; transaction: string }
+  /** `nonceUsed`: anyone who has seen the authorization may have broadcast it, so the money may be ours already. */
+  | { kind: 'refused' | 'not_sent' | 'unknown'; message: string; nonceUsed?: boolean };
 
 /** What the chain proves of an authorization. `void` is one that was spent elsewhere, was cancelled or has lapsed. */
 export type ChainFinding = { kind: 'paid'; transaction: string } | { kind: 'void'; message: string };
@@ -119,7 +121,7 @@ export function recordSettlement(
   if (answer.kind === 'settled') return advance(intent, settled(intent, answer.transaction, 'facilitator'), now);
   if (intent.payment.lease !== reply.lease) return undefined;
 
-  const inDoubt = answer.kind === 'unknown' || intent.payment.inDoubt;
+  const inDoubt = answer.kind === 'unknown' || answer.nonceUsed || intent.payment.inDoubt;
   const payment: Payment = { ...intent.payment, state: inDoubt ? 'settling' : 'authorized', lease: undefined, inDoubt };
   const record = {
     type: 'payment.answered',
@@ -130,7 +132,7 @@ export function recordSettlement(
     const { path, changes } = uncharged(intent, 'PAYMENT_FAILED', answer.message);
     return advance(intent, { ...record, path, changes: { ...changes, payment } }, now);
   }
-  // After a doubt, "nonce already used" may be our own earlier try, or the payer's doing. Only the chain can tell.
+  // "Nonce already used" may be our own earlier try, or the payer's doing. Only the chain can tell.
   if (answer.kind === 'refused' && !reply.canAskChain) {
     const changes = { payment: { ...payment, state: 'unknown' as const } };
     return advance(intent, { ...record, changes, dueInMs: UNTIL_A_PERSON_ACTS_MS }, now);

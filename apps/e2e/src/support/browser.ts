@@ -86,7 +86,7 @@ interface SignInOptions extends BrowserContextOptions {
 
 /** Invites a new member, and gives a blank page on which that member is signed in. */
 export async function signIn(instance: Instance, org: Pick<Organization, 'manage'>, options: SignInOptions = {}) {
-  const { role = 'owner', email = `${randomUUID()}@example.com`, name = 'Ada Okafor', ...context } = options;
+  const { role = 'owner', email = `${randomUUID()}@example.com`, name = 'Example Owner', ...context } = options;
   const invited = await org.manage('POST', '/invitations', { email, role });
   expect(invited).toMatchObject({ status: 201 });
   const page = await openPage(instance, context);
