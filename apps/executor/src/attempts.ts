@@ -22,6 +22,7 @@ import type { Clearance } from './clearance.js';
 import type { Health } from './lane.js';
 import { Leases, type Lease } from './leases.js';
 import { linkToProvider, rateOf, type ProviderLink } from './provider-link.js';
+import { moment, recordThroughOutage } from './recording.js';
 
 export interface Errand {
   intent: StoredIntent;
@@ -33,11 +34,6 @@ export interface Errand {
 type Report = Health | 'outdated';
 
 const MAX_RATE_WAITS = 60;
-/** An answer that exists only in memory is worth waiting out a database outage for. */
-const RECORD_FOR_MS = 15 * 60_000;
-const RECORD_RETRY_MS = 250;
-
-const moment = () => ({ now: new Date(), jitter: Math.random() });
 
 /** Prepare, call, record. */
 @Injectable()
@@ -133,21 +129,14 @@ export class Attempts {
     reply: { lease: string; answer: AttemptAnswer; route: Route; durationMs?: number },
   ): Promise<void> {
     const { lifecycle, store } = this.platform;
-    const giveUpAt = performance.now() + RECORD_FOR_MS;
-    for (let expected = asStarted; ; expected = undefined) {
-      try {
-        const onTime = expected && recordAnswer(expected, reply, moment());
-        if (onTime && (await lifecycle.commit(onTime))) return;
-        await lifecycle.change(
-          () => store.intents.findForWorker(id),
-          (intent) => recordAnswer(intent, reply, moment()),
-        );
-        return;
-      } catch (error) {
-        if (!isUnavailable(error) || performance.now() > giveUpAt) throw error;
-        await sleep(RECORD_RETRY_MS);
-      }
-    }
+    await recordThroughOutage(async (isFirstTry) => {
+      const onTime = isFirstTry && asStarted && recordAnswer(asStarted, reply, moment());
+      if (onTime && (await lifecycle.commit(onTime))) return;
+      await lifecycle.change(
+        () => store.intents.findForWorker(id),
+        (intent) => recordAnswer(intent, reply, moment()),
+      );
+    });
   }
 
   /** Needs no lease: asking twice does no harm, and only one answer can be committed. */

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { askChain, settle } from '#charging';
 import { termsOfPrice, type Binding, type Price } from '#configuration';
@@ -17,10 +16,11 @@ import {
   type Transition,
 } from '#intents';
 import { Platform } from '#runtime';
-import { isUnavailable, type StoredIntent } from '#store';
+import type { StoredIntent } from '#store';
 import type { Errand } from './attempts.js';
 import type { Clearance } from './clearance.js';
 import { Leases, type Lease } from './leases.js';
+import { moment, recordThroughOutage } from './recording.js';
 
 export interface PaymentErrand extends Errand {
   intent: StoredIntent & PaidIntent;
@@ -28,9 +28,6 @@ export interface PaymentErrand extends Errand {
 }
 
 type Report = 'outdated' | undefined;
-
-const RECORD_FOR_MS = 15 * 60_000;
-const RECORD_RETRY_MS = 250;
 
 /** What stands between an intent and its provider for want of a payment; undefined if nothing does. */
 export function planPayment(
@@ -108,16 +105,12 @@ export class Collector {
     if (!(await lifecycle.commit(started))) return 'outdated';
     const answer = await settle(this.platform, intent.organizationId, price, presentation, () => lease.isHeld());
     const reply = { lease: lease.token, answer, retry: binding.retry, canAskChain: price.rpcUrl !== undefined };
-    for (const giveUpAt = performance.now() + RECORD_FOR_MS; ; await sleep(RECORD_RETRY_MS)) {
-      try {
-        await lifecycle.change(
-          () => store.intents.findForWorker(intent.id),
-          (stored) => recordSettlement(stored, reply, { now: new Date(), jitter: Math.random() }),
-        );
-        return undefined;
-      } catch (error) {
-        if (!isUnavailable(error) || performance.now() > giveUpAt) throw error;
-      }
-    }
+    await recordThroughOutage(() =>
+      lifecycle.change(
+        () => store.intents.findForWorker(intent.id),
+        (stored) => recordSettlement(stored, reply, moment()),
+      ),
+    );
+    return undefined;
   }
 }

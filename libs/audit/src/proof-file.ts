@@ -10,7 +10,7 @@ export class ProofFault extends Error {
   }
 }
 
-export const MAX_LINE_CHARACTERS = 64 * 1024 * 1024;
+const MAX_LINE_CHARACTERS = 64 * 1024 * 1024;
 const SNIFFED_BYTES = 8;
 
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;

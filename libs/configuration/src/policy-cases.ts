@@ -31,7 +31,7 @@ const fileSchema = z.strictObject({ cases: z.array(caseSchema).min(1, 'must hold
 
 type Case = z.output<typeof caseSchema>;
 
-export interface CaseResult {
+interface CaseResult {
   name: string;
   line?: number;
   passed: boolean;

@@ -48,7 +48,7 @@ export interface CallFiles {
   save(bytes: Uint8Array): Promise<StoredFile>;
 }
 
-export interface CallProgress {
+interface CallProgress {
   /** The last step that an earlier attempt of this intent recorded at this same account. Look-ups see it too. */
   saved: JsonObject | undefined;
   /**

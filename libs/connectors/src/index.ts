@@ -1,25 +1,8 @@
-export type {
-  Call,
-  CallFiles,
-  CallProgress,
-  Connector,
-  FileContent,
-  SandboxRecord,
-  SandboxRecords,
-  StoredFile,
-} from './connector.js';
+export type { Call, CallFiles, Connector, SandboxRecord, SandboxRecords, StoredFile } from './connector.js';
 export { checkMcpServer, type McpServerSettings } from './mcp/settings.js';
-export { listMcpTools, type McpListing } from './mcp/tools.js';
+export { listMcpTools } from './mcp/tools.js';
 export { CONNECTORS } from './registry.js';
 export { redactSecrets } from './secrets.js';
-export type {
-  Callback,
-  CallbackReading,
-  Contract,
-  ContractEvent,
-  ContractTracking,
-  SignerState,
-  StatusReading,
-} from './signing/index.js';
+export type { Contract, ContractEvent, StatusReading } from './signing/index.js';
 export { SigningDesk, type SigningView } from './sandbox/signing-desk.js';
 export { findAsset, findNetwork, sameAddress, toAtomic } from './x402/networks.js';

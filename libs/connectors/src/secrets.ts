@@ -1,4 +1,4 @@
-import { isJsonObject, type Json, type JsonObject } from '#json';
+import { escapeElementText, isJsonObject, type Json, type JsonObject } from '#json';
 import type { ProviderAccess } from './connector.js';
 
 const REDACTED = '[redacted]';
@@ -88,7 +88,7 @@ function spellingsOf(secret: string): string[] {
     const inJson = JSON.stringify(text).slice(1, -1);
     const inUrl = [encodeURIComponent(Buffer.from(text).toString()), formEncoded(text)];
     const inLowerCaseUrl = inUrl.map((encoded) => encoded.replace(/%../g, (escape) => escape.toLowerCase()));
-    const inHtml = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+    const inHtml = escapeElementText(text);
     return [text, inJson, inJson.replaceAll('/', '\\/'), ...inUrl, ...inLowerCaseUrl, inHtml];
   });
 }

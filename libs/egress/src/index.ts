@@ -1,4 +1,4 @@
-export { checkCidr, createAddressGuard, type AddressGuard } from './address-guard.js';
+export { checkCidr, createAddressGuard } from './address-guard.js';
 export { createEgress } from './client.js';
 export type {
   Egress,

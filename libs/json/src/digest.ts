@@ -1,8 +1,13 @@
-import { hash } from 'node:crypto';
+import { hash, timingSafeEqual } from 'node:crypto';
 import canonicalize from 'canonicalize';
 
 export function sha256(text: string | Uint8Array): string {
   return hash('sha256', text, 'hex');
+}
+
+/** The time it takes shows only whether the lengths differ. */
+export function equalInConstantTime(left: Uint8Array, right: Uint8Array): boolean {
+  return left.length === right.length && timingSafeEqual(left, right);
 }
 
 /** RFC 8785: equal values give equal text, whatever the order of their keys. */

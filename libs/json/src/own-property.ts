@@ -1,7 +1,7 @@
 import type { Json, JsonObject } from './json-value.js';
 
 /** Never finds what every object inherits, such as `constructor`. */
-export function getOwn(object: JsonObject, key: string): Json | undefined {
+export function getOwn<Value = Json>(object: Readonly<Record<string, Value>>, key: string): Value | undefined {
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { escapeHtml } from '#json';
 import type { OpenApiDocument, OperationObject } from './document.js';
 import type { Content } from './operation.js';
 import { STYLE } from './reference-style.js';
@@ -13,21 +14,20 @@ export const REFERENCE_PAGE_POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-const escape = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-const prose = (text = '') => escape(text).replace(/`([^`]+)`/g, '<code>$1</code>');
+const prose = (text = '') => escapeHtml(text).replace(/`([^`]+)`/g, '<code>$1</code>');
 const each = <Item>(items: Item[], render: (item: Item) => string) => items.map(render).join('');
 
 function typeOf(schema: Schema): string {
-  const name = schema.$ref && escape(schema.$ref.slice(COMPONENT_PREFIX.length));
+  const name = schema.$ref && escapeHtml(schema.$ref.slice(COMPONENT_PREFIX.length));
   if (name) return `<a href="#schema-${name}">${name}</a>`;
   if (schema.anyOf) return schema.anyOf.map(typeOf).join(' or ');
-  if (schema.enum) return escape(schema.enum.map((value) => JSON.stringify(value)).join(' | '));
+  if (schema.enum) return escapeHtml(schema.enum.map((value) => JSON.stringify(value)).join(' | '));
   if (schema.items) return `array of ${typeOf(schema.items)}`;
-  return escape(String(schema.format ?? schema.type ?? 'any JSON'));
+  return escapeHtml(String(schema.format ?? schema.type ?? 'any JSON'));
 }
 
 function field(name: string, schema: Schema, remark: string, description = schema.description): string {
-  return `<li><code><b>${escape(name)}</b></code> <small>${typeOf(schema)}${remark}</small> ${prose(description)}${fieldsOf(schema)}</li>`;
+  return `<li><code><b>${escapeHtml(name)}</b></code> <small>${typeOf(schema)}${remark}</small> ${prose(description)}${fieldsOf(schema)}</li>`;
 }
 
 function fieldsOf({ items, anyOf, properties, required = [] }: Schema): string {
@@ -40,8 +40,8 @@ function fieldsOf({ items, anyOf, properties, required = [] }: Schema): string {
 
 function contentOf(content: Content = {}): string {
   return each(Object.entries(content), ([type, { schema, example }]) => {
-    const shown = example === undefined ? '' : `<pre>${escape(JSON.stringify(example, null, 2))}</pre>`;
-    return `<div><small>${escape(type)}: ${typeOf(schema)}</small></div>${fieldsOf(schema)}${shown}`;
+    const shown = example === undefined ? '' : `<pre>${escapeHtml(JSON.stringify(example, null, 2))}</pre>`;
+    return `<div><small>${escapeHtml(type)}: ${typeOf(schema)}</small></div>${fieldsOf(schema)}${shown}`;
   });
 }
 
@@ -57,9 +57,9 @@ function article({ method, path, operation }: { method: string; path: string; op
       ? `<details${open}><summary>${title}</summary>${contentOf(content)}</details>`
       : `<div>${title}</div>`;
   });
-  return `<article id="${operationId}"><h3>${escape(summary)}</h3>
-    <b class="method">${method.toUpperCase()}</b> <code>${escape(path)}</code>
-    <small>${permission ? `· permission: ${escape(permission)}` : ''}</small><p>${prose(description)}</p>
+  return `<article id="${operationId}"><h3>${escapeHtml(summary)}</h3>
+    <b class="method">${method.toUpperCase()}</b> <code>${escapeHtml(path)}</code>
+    <small>${permission ? `· permission: ${escapeHtml(permission)}` : ''}</small><p>${prose(description)}</p>
     ${parameters && `<h4>Parameters</h4><ul>${parameters}</ul>`}
     ${requestBody ? `<h4>Body</h4>${contentOf(requestBody.content)}` : ''}
     <h4>Responses</h4>${responses}</article>`;
@@ -76,9 +76,9 @@ export function referencePage({ info, tags, paths, webhooks, components }: OpenA
   const menu = each(sections, ({ name, entries }) => {
     const links = each(
       entries,
-      ({ operation }) => `<a href="#${operation.operationId}">${escape(operation.summary)}</a>`,
+      ({ operation }) => `<a href="#${operation.operationId}">${escapeHtml(operation.summary)}</a>`,
     );
-    return `<details${name === tags[0]?.name ? ' open' : ''}><summary>${escape(name)}</summary>${links}</details>`;
+    return `<details${name === tags[0]?.name ? ' open' : ''}><summary>${escapeHtml(name)}</summary>${links}</details>`;
   });
   const schemes = each(Object.entries(components.securitySchemes), ([name, scheme]) => {
     const place = 'name' in scheme ? `cookie ${scheme.name}` : 'Authorization: Bearer';
@@ -91,10 +91,10 @@ export function referencePage({ info, tags, paths, webhooks, components }: OpenA
   );
   return `<!doctype html><html lang="en"><head><meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
-    <title>${escape(info.title)}</title><style>${STYLE}</style></head>
+    <title>${escapeHtml(info.title)}</title><style>${STYLE}</style></head>
     <body><nav>${menu}<a href="#schemas">Schemas</a></nav>
-    <main><h1>${escape(info.title)}</h1><p>${prose(info.description)}</p>
+    <main><h1>${escapeHtml(info.title)}</h1><p>${prose(info.description)}</p>
     <p>For tools and client generators: <a href="/openapi.json">openapi.json</a>.</p><ul>${schemes}</ul>
-    ${each(sections, ({ name, description, entries }) => `<h2>${escape(name)}</h2><p>${prose(description)}</p>${each(entries, article)}`)}
+    ${each(sections, ({ name, description, entries }) => `<h2>${escapeHtml(name)}</h2><p>${prose(description)}</p>${each(entries, article)}`)}
     <h2 id="schemas">Schemas</h2>${schemas}</main></body></html>`;
 }

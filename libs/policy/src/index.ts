@@ -5,6 +5,6 @@ export { checkParameterFields } from './cel/parameter-fields.js';
 export * from './decimal.js';
 export type { AgentIdentity } from './identity.js';
 export * from './meter.js';
-export { compilePolicy, type Policy, type PolicyDefinition } from './policy.js';
+export { compilePolicy, type Policy } from './policy.js';
 export { RULE_EFFECTS, type RuleDefinition } from './rule.js';
 export { AXES, OBJECTIONS, type Axis, type Finding, type Risk, type Subject, type Verdict } from './verdict.js';

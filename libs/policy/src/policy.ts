@@ -10,7 +10,7 @@ import { inherentRisk, judgeRisk, type RiskDefinition } from './risk.js';
 import { applyRules, compileRules, type RuleDefinition, type RuleIndex } from './rule.js';
 import { AXES, type Axis, type Subject, type Verdict } from './verdict.js';
 
-export interface PolicyDefinition {
+interface PolicyDefinition {
   agents: readonly AgentIdentity[];
   rules: readonly RuleDefinition[];
   limits?: readonly LimitDefinition[];

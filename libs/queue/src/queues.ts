@@ -15,7 +15,7 @@ const HEALTH_TIMEOUT_MS = 900;
 const FLUSH_TIMEOUT_MS = 2_000;
 const DRAIN_TIMEOUT_MS = 15_000;
 
-export interface QueuesOptions {
+interface QueuesOptions {
   databaseUrl: string;
   /** Without it, the queues run on PostgreSQL, which `migrateQueues` must have prepared. */
   redisUrl?: string;
@@ -24,7 +24,7 @@ export interface QueuesOptions {
   log: Logger;
 }
 
-export interface QueueHealth {
+interface QueueHealth {
   backend: 'redis' | 'postgres';
   writable: boolean;
   workers: Record<string, WorkerHealth>;

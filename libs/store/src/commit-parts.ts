@@ -11,7 +11,7 @@ export interface EventRow {
   body: string;
 }
 
-export function eventRows(entry: AuditEntry, events: IntentEvent[], at: Date): EventRow[] {
+function eventRows(entry: AuditEntry, events: IntentEvent[], at: Date): EventRow[] {
   return events.map(({ type, data }, index) => ({
     id: `evt_${entry.chainId}_${entry.sequence}_${index}`,
     type,

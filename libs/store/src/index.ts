@@ -30,7 +30,7 @@ export * from './rate-windows.js';
 export * from './sealed-secrets.js';
 export * from './store.js';
 export * from './webhook-endpoints.js';
-export { announce, EVENT_TYPES, type Announcement } from './webhook-events.js';
+export { announce, EVENT_TYPES } from './webhook-events.js';
 export * from './webhook-history.js';
 export * from './webhook-outbox.js';
 export type { Workload } from './workload.js';

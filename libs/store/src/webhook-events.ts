@@ -11,7 +11,7 @@ export const EVENT_TYPES: readonly string[] = [
   'webhook.disabled',
 ];
 
-export interface Announcement {
+interface Announcement {
   organizationId: string;
   /** Without one, the event passes by the endpoints that filter by agent. */
   agent?: string;

@@ -1,5 +1,5 @@
 // Relative imports end in .ts here, so that plain Node can run these helpers without a build.
-export { createDatabase, query, type TestDatabase } from './database.ts';
+export { createDatabase, query } from './database.ts';
 export { describeWithRedis } from './describe-with-redis.ts';
 export { eventually } from './eventually.ts';
 export { freePort } from './free-port.ts';

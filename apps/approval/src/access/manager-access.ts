@@ -26,7 +26,7 @@ function sameSecret(given: string, expected: string): boolean {
 }
 
 /** A member as a manager, however they proved who they are. */
-export function managerOf(member: Member): Manager & { member: Member } {
+function managerOf(member: Member): Manager & { member: Member } {
   const { id: memberId, organizationId, role } = member;
   const actor = memberActor(member.email);
   return { organizationId, actor, person: actor, role, isOperator: false, memberId, member };
@@ -64,7 +64,7 @@ async function resumeSession(request: FastifyRequest, { settings, store }: Platf
 }
 
 /** Reads the database every time, so a changed role or a removal applies to the next request on every replica. */
-export async function authenticate(request: FastifyRequest, platform: Platform): Promise<Manager> {
+async function authenticate(request: FastifyRequest, platform: Platform): Promise<Manager> {
   const token = bearerToken(request.headers.authorization);
   if (token === undefined) return resumeSession(request, platform);
   const manager = await identify(token, platform);

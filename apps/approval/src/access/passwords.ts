@@ -1,4 +1,5 @@
-import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import { randomBytes, scrypt } from 'node:crypto';
+import { equalInConstantTime } from '#json';
 import { ApiError } from '#runtime';
 
 /** A stored hash is `scrypt$LOG2_N$R$P$SALT$KEY`, so the cost can rise later. This one takes 32 MiB. */
@@ -59,6 +60,6 @@ export async function openedBy<Kind extends Account>(password: string, accounts:
   for (const recipe of recipes) derived.push(Buffer.from(await derive(password, recipe)));
   return accounts.filter(({ passwordHash }) => {
     const stored = Buffer.from(passwordHash);
-    return derived.some((hash) => hash.length === stored.length && timingSafeEqual(hash, stored));
+    return derived.some((hash) => equalInConstantTime(hash, stored));
   });
 }

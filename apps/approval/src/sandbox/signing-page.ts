@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { SigningView } from '#connectors';
+import { escapeHtml } from '#json';
 import { STYLE } from './signing-style.js';
 
 export const MAX_SIGNATURE_LENGTH = 255;
@@ -21,7 +22,7 @@ type Part = Markup | Markup[] | string | number | false | undefined;
 function sourceOf(part: Part): string {
   if (Array.isArray(part)) return part.map(sourceOf).join('');
   if (part instanceof Markup) return part.source;
-  return String(part || '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return escapeHtml(String(part || ''));
 }
 
 /** Escapes every value that is not itself markup. */

@@ -1,4 +1,4 @@
-import { Button, Textarea, TextInput } from '@mantine/core';
+import { Button, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { api } from '../api/client.js';
 import { intentPath, type Payment } from '../api/intents.js';
@@ -6,6 +6,7 @@ import { ConfirmDialog } from '../components/confirm-dialog.js';
 import { Fact, Facts, Section } from '../components/facts.js';
 import { Callout, notifyDone } from '../components/states.js';
 import { Time } from '../components/time.js';
+import { EvidenceField } from './evidence-field.js';
 import { refreshInbox } from './requests.js';
 
 type Outcome = 'settled' | 'not_charged';
@@ -74,15 +75,7 @@ function PaymentDialog({ iecId, payment, outcome, onClose }: Props & { outcome: 
           have paid for nothing.
         </Callout>
       )}
-      <Textarea
-        label="How did you find out?"
-        data-autofocus
-        autosize
-        minRows={2}
-        maxLength={4000}
-        value={comment}
-        onChange={(event) => setComment(event.currentTarget.value)}
-      />
+      <EvidenceField value={comment} onChange={setComment} />
       {isPaid && (
         <TextInput
           label="Transaction hash"

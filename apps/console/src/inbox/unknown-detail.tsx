@@ -1,4 +1,4 @@
-import { Button, Textarea } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { useState } from 'react';
 import { Entries } from '../activity/entries.js';
 import { api } from '../api/client.js';
@@ -11,6 +11,7 @@ import { ParametersView } from '../components/parameters-view.js';
 import { Callout, Loaded, notifyDone } from '../components/states.js';
 import { useSession } from '../session/session.js';
 import { DetailFrame } from './detail-frame.js';
+import { EvidenceField } from './evidence-field.js';
 import { PaymentFacts, SettlePayment } from './payment.js';
 import { LIVE, refreshInbox } from './requests.js';
 
@@ -37,15 +38,7 @@ function SettleDialog({ iecId, outcome, onClose }: { iecId: string; outcome: Out
       {outcome === 'failed'
         ? 'The budget is released and the agent may ask again. If the action did happen, it would then happen twice.'
         : 'The agent is told that the action was carried out. Nothing is sent again.'}
-      <Textarea
-        label="How did you find out?"
-        data-autofocus
-        autosize
-        minRows={2}
-        maxLength={4000}
-        value={comment}
-        onChange={(event) => setComment(event.currentTarget.value)}
-      />
+      <EvidenceField value={comment} onChange={setComment} />
       {outcome === 'succeeded' && (
         <JsonField label="Result for the agent" description="Optional" value={result} onChange={setResult} />
       )}

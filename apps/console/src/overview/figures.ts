@@ -1,4 +1,4 @@
-export interface Volume {
+interface Volume {
   total: number;
   outcomes: Record<string, number>;
 }

@@ -13,7 +13,7 @@ export interface Effect {
   atMs: number;
 }
 
-export const mishaps = [
+const mishaps = [
   'hang before acting',
   'hang after acting',
   'drop the reply',

@@ -22,7 +22,7 @@ const FLAGS = [
   '--disable-sync',
 ];
 
-export const DESKTOP = { width: 1360, height: 800 };
+const DESKTOP = { width: 1360, height: 800 };
 export const PHONE = { width: 390, height: 800 };
 export const PASSWORD = 'correct horse battery staple';
 

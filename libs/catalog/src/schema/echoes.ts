@@ -1,4 +1,4 @@
-import { isJsonObject, type Json, type JsonObject } from '#json';
+import { escapeElementText, isJsonObject, type Json, type JsonObject } from '#json';
 import { childAt, MASK } from './sensitive.js';
 
 // Anything shorter turns up inside ordinary words and ids, so it is masked only where it stands alone.
@@ -21,7 +21,7 @@ export function sensitiveValues(parameters: JsonObject, paths: readonly (readonl
 
 function spellingsOf(value: string): string[] {
   const inUrl = new URLSearchParams([['', value]]).toString().slice(1);
-  const inHtml = value.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  const inHtml = escapeElementText(value);
   const base64 = Buffer.from(value).toString('base64').replace(/=+$/, '');
   return [value, JSON.stringify(value).slice(1, -1), inUrl, encodeURIComponent(value), inHtml, base64];
 }

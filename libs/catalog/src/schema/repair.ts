@@ -122,7 +122,7 @@ export class RepairPass {
 }
 
 /** Generated schemas often give `default: null` to a field that cannot be null; that means no default. */
-export function defaultOf(shape: Shape): Json | undefined {
+function defaultOf(shape: Shape): Json | undefined {
   const fallback = shape.parts.find((part) => part.schema.default !== undefined)?.schema.default;
   return fallback === null && !shape.accepts(null) ? undefined : fallback;
 }

@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import { Halt, operation, pageOf, type ProviderApi } from '../kit/index.js';
+import { operation, pageOf, type ProviderApi } from '../kit/index.js';
 import {
   CREATE_TEMPLATE,
   DOCX,
   GET_TEMPLATE,
   LIST_TEMPLATES,
   PDF,
-  resolveDocument,
+  templateIdAt,
   UPDATE_TEMPLATE,
   type Template,
 } from '../signing/index.js';
-import type { DocusignContext, DocusignSettings } from './authorization.js';
+import type { DocusignContext } from './authorization.js';
 import { many, text } from './envelopes.js';
 
 const FILLABLE_TABS = [
@@ -55,12 +55,6 @@ function summaryOf({ templateId, name, created }: z.infer<typeof templateShape>)
   return { templateId, name, createdAt: created };
 }
 
-function idOf(templateId: string, settings: DocusignSettings): string {
-  const source = resolveDocument({ templateId }, settings);
-  if (source.kind === 'template') return source.id;
-  throw Halt.rejected('PARAMETER_REFUSED', 'parameters.templateId: This names a stored file, not a DocuSign template');
-}
-
 export const listTemplates = operation(LIST_TEMPLATES, {
   accepts: { limit: true, cursor: true },
   async send(search, { api }) {
@@ -78,7 +72,7 @@ export const listTemplates = operation(LIST_TEMPLATES, {
 
 export const getTemplate = operation(GET_TEMPLATE, {
   async send({ templateId }, { api, settings }: DocusignContext) {
-    const id = idOf(templateId, settings);
+    const id = templateIdAt('DocuSign', templateId, settings);
     const template = (await api.prepare({ path: ['templates', id] })).read(templateShape);
     const roles = await readRoles(api, id);
     const fields = roles.flatMap(({ tabs }) =>
@@ -111,7 +105,7 @@ export const updateTemplate = operation(UPDATE_TEMPLATE, {
   accepts: { name: true },
   requires: ['name'],
   async send({ templateId, name }, { api, settings }: DocusignContext) {
-    const id = idOf(templateId, settings);
+    const id = templateIdAt('DocuSign', templateId, settings);
     await api.act({ method: 'PUT', path: ['templates', id], json: { name } });
     return { templateId: id, name };
   },

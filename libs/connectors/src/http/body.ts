@@ -32,7 +32,7 @@ export async function encodeBody(call: Call, settings: BodySettings, value: Json
   const fields = parameter === undefined ? outer : propertiesOf(getOwn(outer, parameter));
   if (encoding === 'multipart') return multipart(call, value, fields);
   const pairs = Object.entries(value).flatMap(([field, member]) =>
-    pairsOf(field, member, Object.hasOwn(styles, field) ? styles[field] : undefined, Object.keys(fields)),
+    pairsOf(field, member, getOwn(styles, field), Object.keys(fields)),
   );
   return { content: new URLSearchParams(pairs).toString(), type: contentType ?? 'application/x-www-form-urlencoded' };
 }

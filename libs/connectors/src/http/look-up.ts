@@ -1,6 +1,6 @@
 import type { EgressOutcome } from '#egress';
 import type { LookUpAnswer } from '#intents';
-import { isJsonObject, type Json } from '#json';
+import { getOwn, isJsonObject, type Json } from '#json';
 import { replyJson, replyMessage } from '../reply-content.js';
 import type { Secrets } from '../secrets.js';
 import { isSuccess, waitAskedBy } from '../status-mapping.js';
@@ -33,7 +33,7 @@ export function lookUpAnswerFor(
 
 function member(value: Json | undefined, key: string): Json | undefined {
   if (Array.isArray(value)) return /^\d+$/.test(key) ? value[Number(key)] : undefined;
-  return isJsonObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+  return isJsonObject(value) ? getOwn(value, key) : undefined;
 }
 
 function looksLikeEmptySearch(fields: Json[]): boolean {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Halt } from './halt.js';
 
-export interface FilePart {
+interface FilePart {
   filename: string;
   contentType: string;
   bytes: Uint8Array;

@@ -3,7 +3,7 @@ import type { AttemptAnswer, LookUpAnswer } from '#intents';
 import type { Issue, Json, JsonObject } from '#json';
 import type { Call, Connector } from '../connector.js';
 import { templateMistake } from '../http/url-template.js';
-import { settingsValidator } from '../settings-validator.js';
+import { settingsValidator, TIMEOUT_SETTING } from '../settings-validator.js';
 import { apiKeyCredential, bearerKey } from './credential.js';
 import { Halt } from './halt.js';
 import type { Context, Operation, ProviderSettings } from './operation.js';
@@ -105,13 +105,7 @@ function settingsSchemaOf<Settings extends ProviderSettings>({
         description: "The provider's address",
         ...(baseUrl !== undefined && { default: baseUrl }),
       },
-      timeoutMs: {
-        type: 'integer',
-        minimum: 1,
-        maximum: 600_000,
-        default: 30_000,
-        description: 'The deadline for one request and its whole reply',
-      },
+      timeoutMs: { ...TIMEOUT_SETTING, description: 'The deadline for one request and its whole reply' },
       ...settings,
     },
   };

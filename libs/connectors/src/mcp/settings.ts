@@ -2,7 +2,7 @@ import { isJsonObject, type Checked, type JsonObject } from '#json';
 import { authIssues } from '../http/settings-check.js';
 import { HTTP_SETTINGS_SCHEMA, type HttpAuth } from '../http/settings.js';
 import { templateMistake } from '../http/url-template.js';
-import { settingsValidator } from '../settings-validator.js';
+import { settingsValidator, TIMEOUT_SETTING } from '../settings-validator.js';
 
 export type McpServerSettings = { url: string; auth?: HttpAuth; timeoutMs: number };
 export type McpSettings = McpServerSettings & {
@@ -18,10 +18,7 @@ const SERVER_PROPERTIES = {
   url: { type: 'string', minLength: 1, maxLength: 2048, description: "The server's Streamable HTTP endpoint" },
   auth: httpProperties.auth ?? {},
   timeoutMs: {
-    type: 'integer',
-    minimum: 1,
-    maximum: 600_000,
-    default: 30_000,
+    ...TIMEOUT_SETTING,
     description: 'The deadline for connecting and listing the tools, and again for the call',
   },
 };

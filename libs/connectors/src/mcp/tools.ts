@@ -10,7 +10,7 @@ const MAX_TOOLS = 5000;
 const MAX_LISTING_LENGTH = 16 * 1024 * 1024;
 const MAX_MESSAGE_LENGTH = 600;
 
-export type McpListing = { ok: true; tools: { tool: JsonObject; pin: string }[] } | { ok: false; message: string };
+type McpListing = { ok: true; tools: { tool: JsonObject; pin: string }[] } | { ok: false; message: string };
 
 /** Hints are left out: nothing relies on them. */
 export function pinOf({ name, description, inputSchema, outputSchema }: JsonObject): string {

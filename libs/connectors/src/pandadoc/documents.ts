@@ -77,7 +77,7 @@ export const statusOf = statusReader<ContractStatus>({
 
 export const isCopied = ({ recipient_type }: Recipient) => recipient_type?.toLowerCase() === 'cc';
 
-export function ownMetadata(metadata: JsonObject | undefined): JsonObject | undefined {
+function ownMetadata(metadata: JsonObject | undefined): JsonObject | undefined {
   return metadata && Object.fromEntries(Object.entries(metadata).filter(([name]) => name !== REFERENCE));
 }
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { FileContent } from '../connector.js';
-import { Halt, operation, pageOf, type Context, type ProviderApi } from '../kit/index.js';
+import { operation, pageOf, type Context, type ProviderApi } from '../kit/index.js';
 import {
   CREATE_TEMPLATE,
   DELETE_TEMPLATE,
@@ -8,7 +8,7 @@ import {
   GET_TEMPLATE,
   LIST_TEMPLATES,
   PDF,
-  resolveDocument,
+  templateIdAt,
   UPDATE_TEMPLATE,
   type SigningSettings,
   type Template,
@@ -37,12 +37,6 @@ function summaryOf({ id, name, date_created }: ProviderTemplate): Template {
   return { templateId: id, name, createdAt: date_created };
 }
 
-function idOf(templateId: string, settings: SigningSettings): string {
-  const source = resolveDocument({ templateId }, settings);
-  if (source.kind === 'template') return source.id;
-  throw Halt.rejected('PARAMETER_REFUSED', 'parameters.templateId: This names a stored file, not a PandaDoc template');
-}
-
 export const listTemplates = operation(LIST_TEMPLATES, {
   accepts: { limit: true, cursor: true },
   async send(search, { api }) {
@@ -58,7 +52,7 @@ export const listTemplates = operation(LIST_TEMPLATES, {
 
 export const getTemplate = operation(GET_TEMPLATE, {
   async send({ templateId }, { api, settings }: Context<SigningSettings>) {
-    const template = await readTemplate(api, idOf(templateId, settings));
+    const template = await readTemplate(api, templateIdAt('PandaDoc', templateId, settings));
     const fields = template.fields.flatMap(({ merge_field, field_id, type }) => {
       const name = merge_field || field_id;
       return name ? { name, type } : [];
@@ -92,7 +86,7 @@ export const updateTemplate = operation(UPDATE_TEMPLATE, {
   },
   requires: ['providerOptions', 'providerOptions.variables'],
   async send({ templateId, providerOptions }, { api, settings }: Context<SigningSettings>) {
-    const id = idOf(templateId, settings);
+    const id = templateIdAt('PandaDoc', templateId, settings);
     const tokens = Object.entries(providerOptions?.variables as Record<string, string>).map(([name, value]) => ({
       name,
       value,
@@ -105,12 +99,12 @@ export const updateTemplate = operation(UPDATE_TEMPLATE, {
 export const deleteTemplate = operation(DELETE_TEMPLATE, {
   recovery: RECOVERY,
   async send({ templateId }, { api, settings }: Context<SigningSettings>) {
-    const id = idOf(templateId, settings);
+    const id = templateIdAt('PandaDoc', templateId, settings);
     await api.act({ method: 'DELETE', path: v1('templates', id) });
     return { templateId: id };
   },
   async lookUp({ templateId }, { api, settings }) {
-    const id = idOf(templateId, settings);
+    const id = templateIdAt('PandaDoc', templateId, settings);
     const { status } = await api.prepare({ path: v1('templates', id, 'details'), tolerate: [404] });
     return status === 404 ? { templateId: id } : undefined;
   },

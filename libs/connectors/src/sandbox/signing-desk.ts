@@ -1,5 +1,5 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { ContractStatus, SignerStatus } from '#catalog';
+import { equalInConstantTime } from '#json';
 import type { SandboxItem, SandboxRecords } from '../connector.js';
 import { Halt } from '../kit/index.js';
 import type { ContractEvent } from '../signing/index.js';
@@ -43,9 +43,7 @@ export class SigningDesk {
     if (found?.kind !== 'contract') return undefined;
     const item = found as SandboxItem<TestContract>;
     const given = Buffer.from(token);
-    const index = item.state.signers.findIndex(
-      ({ token: own }) => own.length === given.length && timingSafeEqual(Buffer.from(own), given),
-    );
+    const index = item.state.signers.findIndex(({ token: own }) => equalInConstantTime(Buffer.from(own), given));
     return index < 0 || !item.state.sentAt ? undefined : new SigningDesk(records, item, index);
   }
 

@@ -1,5 +1,5 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
-import type { JsonObject } from '#json';
+import { createHmac } from 'node:crypto';
+import { equalInConstantTime, type JsonObject } from '#json';
 import type { Call } from '../connector.js';
 import type { Contract } from './vocabulary.js';
 
@@ -59,5 +59,5 @@ export function isHmacOf(
 ): boolean {
   const expected = Buffer.from(createHmac('sha256', key).update(content).digest(encoding));
   const given = Buffer.from((encoding === 'hex' ? signature?.toLowerCase() : signature) ?? '');
-  return key.length > 0 && given.length === expected.length && timingSafeEqual(given, expected);
+  return key.length > 0 && equalInConstantTime(given, expected);
 }

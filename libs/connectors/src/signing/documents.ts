@@ -1,5 +1,5 @@
-import type { JsonObject } from '#json';
-import type { ProviderSettings } from '../kit/index.js';
+import { getOwn, type JsonObject } from '#json';
+import { Halt, type ProviderSettings } from '../kit/index.js';
 import type { DocumentSource } from './vocabulary.js';
 
 export const PDF = 'application/pdf';
@@ -41,9 +41,19 @@ export function resolveDocument(
   const { templateId, fileId, text = '' } = document;
   if (fileId !== undefined) return { kind: 'file', fileId };
   if (templateId === undefined) return { kind: 'text', text };
-  const entry = (Object.hasOwn(templates, templateId) ? templates[templateId] : undefined) ?? templateId;
+  const entry = getOwn(templates, templateId) ?? templateId;
   if (typeof entry === 'string') return { kind: 'template', id: entry, roles: [] };
   return 'fileId' in entry ? { kind: 'file', ...entry } : { kind: 'template', roles: [], ...entry };
+}
+
+/** The provider's own id of a template, for operations that a stored file cannot serve. */
+export function templateIdAt(provider: string, templateId: string, settings: SigningSettings): string {
+  const source = resolveDocument({ templateId }, settings);
+  if (source.kind === 'template') return source.id;
+  throw Halt.rejected(
+    'PARAMETER_REFUSED',
+    `parameters.templateId: This names a stored file, not a ${provider} template`,
+  );
 }
 
 /** For providers that must be given a name for the contract. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messaging } from '#catalog';
+import { escapeElementText } from '#json';
 import type { Call } from '../connector.js';
 import {
   absentIfTrusted,
@@ -78,7 +79,7 @@ function messageOf(call: Call, text: string) {
   const section = { type: 'rich_text_section', elements: [{ type: 'text', text }] };
   return {
     blocks: [{ type: 'rich_text', block_id: markerOf(call), elements: [section] }],
-    text: text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
+    text: escapeElementText(text),
     metadata: { event_type: EVENT_TYPE, event_payload: { iec_id: call.iecId } },
     mrkdwn: false,
     parse: 'none',

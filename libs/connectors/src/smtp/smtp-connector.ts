@@ -4,7 +4,7 @@ import type { AttemptAnswer } from '#intents';
 import type { JsonObject } from '#json';
 import type { Call, Connector } from '../connector.js';
 import { parameterSupport } from '../kit/parameter-support.js';
-import { settingsValidator } from '../settings-validator.js';
+import { settingsValidator, TIMEOUT_SETTING } from '../settings-validator.js';
 
 type SmtpSettings = Pick<MailRequest, 'host' | 'port' | 'security' | 'timeoutMs'> & {
   from: string;
@@ -27,7 +27,7 @@ const SETTINGS_SCHEMA: JsonObject = {
     from: { ...ADDRESS, description: "The sender's address" },
     fromName: { type: 'string', maxLength: 100, default: 'Intentgate' },
     subject: { type: 'string', minLength: 1, maxLength: 200, description: "By default the text's first line" },
-    timeoutMs: { type: 'integer', minimum: 1, maximum: 600_000, default: 30_000 },
+    timeoutMs: TIMEOUT_SETTING,
   },
 };
 

@@ -12,7 +12,7 @@ import { chooseOffer, headerJson, type Ceiling } from './offers.js';
 import { signerOf } from './signer.js';
 import type { WalletSettings } from './wallet-settings.js';
 
-export type Payment = PaymentTerms & { transaction?: string; confirmed: boolean };
+type Payment = PaymentTerms & { transaction?: string; confirmed: boolean };
 /** The money moved, and the resource did not come. */
 export type Loss = { payment: Payment; cause: string };
 export type Purchase = { reply: EgressReply; payment?: Payment } | Loss;

@@ -4,7 +4,7 @@ import type { Issue, Json, JsonObject } from '#json';
 import type { Connector } from '../connector.js';
 import { Halt } from '../kit/halt.js';
 import { inconclusive } from '../kit/provider.js';
-import { settingsValidator } from '../settings-validator.js';
+import { settingsValidator, TIMEOUT_SETTING } from '../settings-validator.js';
 import { NETWORK_NAMES } from './networks.js';
 import { Payer } from './payer.js';
 import { outcomeOf } from './resource.js';
@@ -42,13 +42,7 @@ const settingsSchema: JsonObject = {
       },
       description: 'If set, no other host is called: api.example.com, *.example.com, example.com:8443',
     },
-    timeoutMs: {
-      type: 'integer',
-      minimum: 1,
-      maximum: 600_000,
-      default: 30_000,
-      description: 'The deadline for one request and its whole reply',
-    },
+    timeoutMs: { ...TIMEOUT_SETTING, description: 'The deadline for one request and its whole reply' },
   },
 };
 const validate = settingsValidator(settingsSchema);

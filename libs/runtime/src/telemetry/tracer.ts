@@ -22,7 +22,7 @@ export type ServiceName = 'gateway' | 'policy-engine' | 'approval' | 'executor' 
 type Traceparent = string | null | undefined;
 
 /** All that a span can say. Nothing here is free text from an agent, an approver or a provider. */
-export interface SpanFacts {
+interface SpanFacts {
   intent?: Pick<Intent, 'id'> & Partial<Pick<Intent, 'capability' | 'organizationId' | 'state'>>;
   outcome?: string;
   connector?: string;
@@ -53,7 +53,7 @@ function contextOf(traceparent: Traceparent): SpanContext | undefined {
   return { traceId, spanId, traceFlags: parseInt(flags, 16) & TraceFlags.SAMPLED, isRemote: true };
 }
 
-export class OpenSpan {
+class OpenSpan {
   constructor(private readonly span: Span) {}
 
   get traceparent(): string {

@@ -1,10 +1,9 @@
-import { Button, Group, SimpleGrid, Stack, TextInput } from '@mantine/core';
+import { Stack } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { useState } from 'react';
 import { api } from '../../api/client.js';
-import { ErrorAlert } from '../../components/states.js';
+import { ImportForm } from './import-form.js';
 import { McpServers, type McpImportResult } from './mcp-servers.js';
-import { Picker } from './picker.js';
 
 const FIELDS = [
   { name: 'url', label: 'Server URL', description: 'Its Streamable HTTP endpoint', required: true },
@@ -28,35 +27,14 @@ export function McpImport() {
           reading.mutate({ url });
         }}
       />
-      <form
-        onSubmit={(event) => {
-          event.preventDefault();
-          reading.mutate(values);
-        }}
-      >
-        <Stack>
-          <SimpleGrid cols={{ base: 1, md: 3 }}>
-            {FIELDS.map(({ name, ...wording }) => (
-              <TextInput
-                key={name}
-                {...wording}
-                value={values[name] ?? ''}
-                onChange={(event) => {
-                  setValues({ ...values, [name]: event.currentTarget.value });
-                  reading.reset();
-                }}
-              />
-            ))}
-          </SimpleGrid>
-          <ErrorAlert error={reading.error} />
-          <Group>
-            <Button type="submit" variant={reading.data ? 'default' : undefined} loading={reading.isPending}>
-              Read tools
-            </Button>
-          </Group>
-        </Stack>
-      </form>
-      {reading.data && <Picker result={reading.data} onSaved={reading.reset} />}
+      <ImportForm
+        fields={FIELDS}
+        values={values}
+        onChange={setValues}
+        reading={reading}
+        readLabel="Read tools"
+        onRead={() => reading.mutate(values)}
+      />
     </Stack>
   );
 }

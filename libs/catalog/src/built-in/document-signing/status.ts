@@ -31,7 +31,7 @@ export type SignerStatus = keyof typeof SIGNER_RANKS;
 export const CONTRACT_STATUSES = Object.keys(CONTRACT_RANKS) as ContractStatus[];
 export const SIGNER_STATUSES = Object.keys(SIGNER_RANKS) as SignerStatus[];
 
-export function statusRank(status: ContractStatus | SignerStatus): number {
+function statusRank(status: ContractStatus | SignerStatus): number {
   return RANKS[status];
 }
 

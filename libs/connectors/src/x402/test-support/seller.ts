@@ -2,7 +2,7 @@ import { startReceiver } from '#testing';
 import { NETWORKS } from '../networks.js';
 
 export const PAYEE = '0x1111111111111111111111111111111111111111';
-export const encoded = (value) => btoa(JSON.stringify(value));
+const encoded = (value) => btoa(JSON.stringify(value));
 
 export function respond(response, status, body, headers = {}) {
   response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
