@@ -50,5 +50,14 @@ export default ts.config(
     ignores: tests,
     languageOptions: { globals: globals.browser, parserOptions: { project: './apps/console/tsconfig.json' } },
   },
-  { files: tests, languageOptions: { globals: globals.jest }, rules: boundaries(['#testing']) },
+  {
+    files: tests,
+    plugins: { '@typescript-eslint': ts.plugin },
+    languageOptions: { globals: globals.jest },
+    rules: {
+      // A provider's stand-in lies beside its connector, and is no part of the library's API.
+      ...boundaries(['#testing', '^(\\.\\./)+libs/connectors/src/\\w+/test-support']),
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
+  },
 );

@@ -186,8 +186,8 @@ it('writes CSV without formulas, and pages through management actions', async ()
   const org = await instance.organization();
   await instance.sql(INSERT, [JSON.stringify([action(org, 'a', '=1+1'), action(org, 'b', 'a;@b "c"')])]);
   const { text } = await org.manage('GET', '/audit/export?format=csv&from=2020-01-01');
-  expect(text).toContain(`"test","'=1+1"`);
-  expect(text).toContain(`"test","a;'@b ""c"""`);
+  expect(text).toContain(`,test,'=1+1,`);
+  expect(text).toContain(`,test,"a;'@b ""c"""`);
   expect(linesOf((await org.manage('GET', '/audit/export?format=csv&to=2020-01-01')).text)).toHaveLength(1);
   expect(fieldsOf(await org.manage('GET', '/audit/export?from=2020-01-01'))).toEqual(['from']);
 

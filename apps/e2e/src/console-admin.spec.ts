@@ -141,7 +141,7 @@ describeWithBrowser("the console's admin pages", () => {
     await press(page, 'Add binding');
     await field(page, 'Connector').selectOption({ label: 'http' });
     await field(page, 'Capability').fill(MESSAGE);
-    await field(page, 'Credential').fill('chat');
+    await page.getByRole('combobox', { name: 'Credential' }).fill('chat');
     await page.getByRole('textbox', { name: 'URL' }).fill(`${receiver.url}/chat`);
     await inspect(page, 'binding');
     await press(page, 'Review changes');

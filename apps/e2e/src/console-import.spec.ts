@@ -21,13 +21,11 @@ describeWithBrowser('the Import page', () => {
     const org = await instance.organization({ agents });
     const page = await signIn(instance, org);
     await page.goto('/console/import');
-    await page
-      .locator('input[type=file]')
-      .setInputFiles({
-        name: 'shop.yaml',
-        mimeType: 'application/yaml',
-        buffer: Buffer.from(`\ufeff${SHOP}`, 'utf16le'),
-      });
+    await page.locator('input[type=file]').setInputFiles({
+      name: 'shop.yaml',
+      mimeType: 'application/yaml',
+      buffer: Buffer.from(`\ufeff${SHOP}`, 'utf16le'),
+    });
     await page.getByRole('button', { name: 'Read operations' }).click();
     await page.getByText('does not send HEAD').waitFor();
     await page.getByLabel('shop.update.order').check();

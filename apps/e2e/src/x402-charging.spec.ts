@@ -4,7 +4,7 @@ import { decodePaymentResponseHeader, wrapFetchWithPayment, x402Client } from '@
 import { privateKeyToAccount } from 'viem/accounts';
 import { eventually, startReceiver } from '#testing';
 import { startChain, startFacilitator } from '../../../libs/connectors/src/x402/test-support/index.ts';
-import { DueWork } from '../../../libs/store/src/due-work.ts';
+import { DueWork } from '#store';
 import { startInstance } from './support/index.ts';
 import { atOnce, huge, large, REFUND, refundOrganizations, small } from './support/refunds.ts';
 

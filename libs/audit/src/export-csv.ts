@@ -1,14 +1,8 @@
+import { csvRow } from '#json';
 import { readEntry, type ReadableEntry } from './chain.js';
 import type { TrailPart } from './export-lines.js';
 
 const COLUMNS = ['at', 'chainId', 'sequence', 'type', 'actor', 'states', 'facts', 'payload', 'erased', 'hash'] as const;
-
-/** Where `;` separates cells, a spreadsheet may split there whatever the quotes, so that starts a cell too. */
-const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
-
-function cell(text: string): string {
-  return `"${text.replace(FORMULA_START, "$1'").replaceAll('"', '""')}"`;
-}
 
 function rowOf(entry: ReadableEntry): string {
   const cells = {
@@ -18,7 +12,7 @@ function rowOf(entry: ReadableEntry): string {
     payload: entry.payload && JSON.stringify(entry.payload),
     erased: entry.payloadDigest !== undefined && entry.payload === undefined,
   };
-  return `${COLUMNS.map((column) => cell(String(cells[column] ?? ''))).join(',')}\r\n`;
+  return csvRow(COLUMNS.map((column) => cells[column]));
 }
 
 /** Entries from `from` up to, but not at, `to`. */

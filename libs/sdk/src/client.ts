@@ -144,6 +144,6 @@ export class Intentgate<Catalog extends CatalogShape<Catalog> = AnyCatalog> {
       if (!found) throw IntentgateError.invalid('only', `This agent cannot use ${id}`);
       return found;
     });
-    return new Toolset(this as unknown as Intentgate, chosen ?? capabilities);
+    return new Toolset(this, chosen ?? capabilities);
   }
 }

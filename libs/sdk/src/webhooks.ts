@@ -32,7 +32,7 @@ function headerOf(headers: Delivery['headers'], name: string): string {
   const entries = typeof headers.get === 'function' ? [[name, headers.get(name)]] : Object.entries(headers);
   const value: unknown = entries.find(([key]) => key?.toLowerCase() === name)?.[1];
   if (!value) throw refusal(`The header ${name} is missing`);
-  return [value].flat().join(' ');
+  return [value as string | string[]].flat().join(' ');
 }
 
 /** Checks a Standard Webhooks signature and its age, and gives the event. */

@@ -36,10 +36,5 @@ function withholdSetting(value: Json, name: string, parent?: string): Json {
 
 export function documentFor(manager: Manager, document: JsonObject): JsonObject {
   if (seesLinks(manager) || !Array.isArray(document.bindings)) return document;
-  const bindings = document.bindings.map((binding) =>
-    isJsonObject(binding) && binding.settings
-      ? { ...binding, settings: withholdSetting(binding.settings, 'settings') }
-      : binding,
-  );
-  return { ...document, bindings };
+  return { ...document, bindings: document.bindings.map((binding) => withholdSetting(binding, 'binding')) };
 }

@@ -5,7 +5,7 @@ import type { Failure, ProviderReply } from '../kit/index.js';
 /** Atlas writes null for what it lacks. */
 export const maybe = <Value>(shape: z.ZodType<Value>) => shape.nullish().transform((value) => value ?? undefined);
 export const text = maybe(z.string());
-export const OBJECT = z.custom<JsonObject>((value) => isJsonObject(value as Json));
+export const OBJECT = z.custom<JsonObject>((value) => isJsonObject(value));
 
 function respelled(value: Json): Json {
   if (Array.isArray(value)) return value.map(respelled);

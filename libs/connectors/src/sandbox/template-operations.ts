@@ -38,7 +38,7 @@ export const templateOperations: SandboxOperation[] = [
         layout,
         metadata,
         createdAt: new Date().toISOString(),
-      } as TestTemplate);
+      });
       await call.sandbox.addItems([item], source);
       return templateView(await getOwn<TestTemplate>(call, 'template', item.id));
     },

@@ -252,7 +252,7 @@ describe('Permit2', () => {
   });
 
   it("reads the nonce's bit, and tells our transfer from an equal one", async () => {
-    let nonce, state;
+    let state;
     const bit = () => 1n << (nonce % 256n);
     const words = (...values) =>
       encodeAbiParameters(
@@ -286,7 +286,7 @@ describe('Permit2', () => {
       settings: { networks: { bsc: { rpcUrl: node.url } } },
     });
     await send();
-    nonce = BigInt(seller.payments[0].payload.permit2Authorization.nonce);
+    const nonce = BigInt(seller.payments[0].payload.permit2Authorization.nonce);
     const answers = [];
     for (state of [undefined, 'used', 'cancelled', 'paid']) answers.push(await lookUp());
     expect(answers).toMatchObject([

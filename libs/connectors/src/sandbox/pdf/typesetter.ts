@@ -42,7 +42,7 @@ export class Typesetter {
       .normalize()
       .replace(/\r\n?|[\u2028\u2029\f]/g, '\n')
       .replaceAll('\t', '    ')
-      .replace(/[\ufeff\ufe0f]/g, '');
+      .replace(/\ufeff|\ufe0f/g, '');
     return plain.replace(/[^\n -~]/gu, (character) => {
       const code = character.codePointAt(0) ?? 0;
       return this.covered.has(code) ? character : `[U+${code.toString(16).toUpperCase().padStart(4, '0')}]`;
