@@ -19,7 +19,7 @@ it('counts volume, denials, approvals, spend and latency', async () => {
   const { iecId } = (await bot.submit(REFUND, { ...large, currency: 'EUR' })).body;
   await decide(iecId, 'approve');
   await bot.settled(iecId);
-  const { approval } = (await org.manage('GET', `/intents/${iecId}`)).body;
+  const approval = (await org.manage('GET', `/approvals/${iecId}`)).body;
   const waitedMs = Date.parse(approval.decidedAt) - Date.parse(approval.requestedAt);
 
   const counts = { total: 6, outcomes: { executed: 3, deduplicated: 1, denied: 1, deferred: 1, failed_terminal: 0 } };
