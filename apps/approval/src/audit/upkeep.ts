@@ -1,7 +1,8 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { logFailure, Platform } from '#runtime';
 
-const SEALING_INTERVAL_MS = 5000;
+/** Often, so that no pass is large enough to hold up the requests that run beside it. */
+const SEALING_INTERVAL_MS = 500;
 /** Bounds on one pass, so that a backlog neither starves another organization nor keeps the database busy. */
 const ERASURE_ROUNDS = 1000;
 const CLAIM_PAGES = 100;
