@@ -33,7 +33,7 @@ export const templateOperations: SandboxOperation[] = [
     accepts: accepting('metadata'),
     async send({ name, fileId, metadata }, { call }) {
       const { layout, source } = await openFile(call, fileId);
-      const item = newItem(call, 'template', {
+      const item = newItem<TestTemplate>(call, 'template', {
         name,
         layout,
         metadata,
