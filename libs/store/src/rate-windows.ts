@@ -34,10 +34,11 @@ export class RateWindows {
           JSON.stringify(requests),
         );
         const byKey = new Map(rows.map((row) => [row.key, row]));
-        return requests.map(({ key, count }) => {
+        return requests.map(({ key, count, windowMs }) => {
           const row = byKey.get(key);
           if (!row) throw new Error(`No rate window was written for ${key}`);
-          return { askedBefore: row.asked - count, endsInMs: row.endsInMs };
+          // A statement that began before the one that opened the window would make it seem longer than it is.
+          return { askedBefore: row.asked - count, endsInMs: Math.min(row.endsInMs, windowMs) };
         });
       },
     });
