@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker, type IQueueBackend, type JobProgress } from 'bullmq';
+import { Worker, type IQueueBackend, type JobJson, type JobProgress } from 'bullmq';
 import type { Connection } from './connection.js';
 import type { JobName } from './jobs.js';
 
@@ -13,7 +13,8 @@ export class JobWorker extends Worker<unknown, void, string, IQueueBackend, JobP
   constructor(connection: Connection, job: JobName, handle: (payload: unknown) => Promise<void>) {
     super(
       connection.queueName(job),
-      ({ data }) => handle(data),
+      // The pause lets the handler's own next step go out ahead of the job's acknowledgement.
+      ({ data }) => handle(data).then(() => sleep(1)),
       {
         ...connection.bullmq.options,
         autorun: false,
@@ -55,5 +56,15 @@ export class JobWorker extends Worker<unknown, void, string, IQueueBackend, JobP
       if (!this.closing) await sleep(RETRY_DELAY_MS);
       throw error;
     }
+  }
+
+  /**
+   * BullMQ holds a fetched job back until a second fetch has come home empty. Told that the queue is drained, it starts
+   * the job at once and goes to its blocking wait, which ends immediately if more jobs are there.
+   */
+  protected override async nextJobFromJobData(data?: JobJson, id?: string, token?: string) {
+    const job = await super.nextJobFromJobData(data, id, token);
+    if (data) await super.nextJobFromJobData();
+    return job;
   }
 }

@@ -95,6 +95,15 @@ function behavesAsAQueue(name, setting, url) {
     }
   });
 
+  it('starts every job of a backlog, though none of them ends', async () => {
+    const queues = await openConnected(backend());
+    const ids = range(30 * 250);
+    for (const id of ids) queues.nudge(JOBS.evaluate, { id });
+    const gate = Promise.withResolvers();
+    const service = await serve(queues, () => gate.promise);
+    await eventually(() => expect(service.ids()).toHaveLength(ids.length)).finally(gate.resolve);
+  });
+
   it('never runs a delayed nudge early, nor holds others behind it', async () => {
     const queues = await openConnected(backend());
     const service = await serve(queues);
