@@ -91,7 +91,7 @@ export class Dispatcher implements OnApplicationBootstrap, BeforeApplicationShut
     let slot = reserved;
     let health: Health;
     try {
-      const intent = await this.platform.store.intents.findForWorker(id);
+      const intent = await this.platform.lifecycle.findForJob(JOBS.execute, id);
       const next = intent && (await this.plan(intent));
       if (!next) return 'done';
       if ('entry' in next) return (await this.platform.lifecycle.commit(next)) ? 'done' : 'outdated';

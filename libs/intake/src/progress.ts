@@ -94,7 +94,7 @@ export class Progress {
   /** The intent is safe through an outage, so the last known status stands. */
   private async reread(intent: Intent, lastKnown: IntentStatus): Promise<IntentStatus> {
     try {
-      return await this.statusOf(await this.read(intent, intent.id));
+      return await this.statusOf(this.platform.lifecycle.justClosed(intent.id) ?? (await this.read(intent, intent.id)));
     } catch (error) {
       if (isUnavailable(error)) return lastKnown;
       throw error;

@@ -53,7 +53,7 @@ function nestLogger(log: Logger): LoggerService {
   };
 }
 
-/** Runs any number of services in this process, on one port. They still meet only in the queues and the database. */
+/** Runs any number of services in this process, on one port. Work still passes between them only through the queues. */
 export async function hostServices(platform: Platform, services: ServiceDefinition[]): Promise<Host> {
   const { settings, log, queues } = platform;
   const adapter = createHttpAdapter(platform);

@@ -1,8 +1,10 @@
 import type { Logger } from 'pino';
-import { isAtRest, type IntentState, type Transition } from '#intents';
+import { isAtRest, isFinal, type Intent, type IntentState, type Transition } from '#intents';
 import { JOBS, type JobName, type NudgeJob, type Queues } from '#queue';
 import type { Claims, Commit, Store, StoredIntent } from '#store';
+import type { ConfigurationCache } from './configuration-cache.js';
 import { logFailure } from './periodic-task.js';
+import { RecentCommits } from './recent-commits.js';
 import type { Telemetry } from './telemetry/telemetry.js';
 import { traceIdOf } from './telemetry/trace-context.js';
 import { reportTransition } from './telemetry/transition-report.js';
@@ -14,6 +16,8 @@ export const JOB_FOR_STATE = {
   APPROVED: JOBS.execute,
   EXECUTING: JOBS.execute,
 } as const satisfies Partial<Record<IntentState, JobName>>;
+
+const jobFor = (state: IntentState) => (JOB_FOR_STATE as Partial<Record<IntentState, JobName>>)[state];
 
 /** What is due later than this is left to the sweeper, so that the queue holds no job for days. */
 const MAX_JOB_DELAY_MS = 5 * 60_000;
@@ -28,8 +32,11 @@ export interface Changed<Refusal> {
 
 /** Commits transitions, then tells whoever is next: a worker, a waiting request, the webhook dispatcher. */
 export class Lifecycle {
+  private readonly recent = new RecentCommits();
+
   constructor(
     private readonly store: Store,
+    private readonly configurations: ConfigurationCache,
     private readonly queues: Queues,
     private readonly log: Logger,
     private readonly telemetry: Telemetry,
@@ -42,7 +49,19 @@ export class Lifecycle {
 
   /** False if the intent has moved on since it was read. */
   async commit(transition: Transition): Promise<boolean> {
-    return this.announce(transition, await this.store.transitions.applyIfUnchanged(transition));
+    return this.announce(transition, await this.store.transitions.applyIfUnchanged(this.recent.guard(transition)));
+  }
+
+  /** For the worker that took a job. What it decides on this value holds only once `commit` has accepted it. */
+  async findForJob(job: JobName, id: string): Promise<StoredIntent | undefined> {
+    const intent = this.recent.take(id, (state) => jobFor(state) === job);
+    if (!intent) return this.store.intents.findForWorker(id);
+    return this.recent.assumeAround(intent, (await this.configurations.recent(intent.organizationId)).version);
+  }
+
+  /** The intent, if this process has just closed it. */
+  justClosed(id: string): Intent | undefined {
+    return this.recent.take(id, isFinal);
   }
 
   /** Reads, decides and commits, and decides afresh whenever someone else got there first. Undefined if not found. */
@@ -70,7 +89,7 @@ export class Lifecycle {
     const changes = job.nudges.map(async ({ id, traceparent }) => {
       const span = tracer?.startStep(name, traceparent, jobSpan);
       try {
-        const changed = await this.change(() => this.store.intents.findForWorker(id), change);
+        const changed = await this.change(() => this.findForJob(name, id), change);
         span?.end({ intent: changed?.outcome?.after ?? changed?.intent });
       } catch (error) {
         span?.end({ intent: { id }, failed: true });
@@ -83,11 +102,12 @@ export class Lifecycle {
 
   private announce(transition: Transition, commit: Commit | undefined): boolean {
     if (!commit) return false;
+    this.recent.keep(transition);
     reportTransition(transition, this.telemetry, this.log);
     const { before, after, dueInMs } = transition;
     const { id, state } = after;
     const traceparent = after.traceparent ?? undefined;
-    const job = (JOB_FOR_STATE as Partial<Record<IntentState, JobName>>)[state];
+    const job = jobFor(state);
     // The end of a lease needs no job: its holder is at work, and the sweeper notices if it stops.
     if (job && dueInMs !== null && dueInMs <= MAX_JOB_DELAY_MS && !after.execution?.inFlight) {
       this.queues.nudge(job, { id, traceparent }, { delayMs: dueInMs });

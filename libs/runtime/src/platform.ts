@@ -43,7 +43,7 @@ export class Platform {
     this.signingKey = new SigningKey(this.store, this.vault);
     this.configurations = new ConfigurationCache(this.store);
     this.agents = new AgentDirectory(this.store);
-    this.lifecycle = new Lifecycle(this.store, queues, log, telemetry);
+    this.lifecycle = new Lifecycle(this.store, this.configurations, queues, log, telemetry);
     this.rateLimiter = new RateLimiter(this.store);
     setMaxListeners(0, this.draining.signal, this.closing.signal);
   }
