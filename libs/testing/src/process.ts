@@ -35,9 +35,12 @@ export function startProcess(command: string, args: string[], options: SpawnOpti
     stderr: () => text.stderr,
     signal: (signal: NodeJS.Signals) => void child.kill(signal),
 
-    /** Like `eventually`, but gives up as soon as the process ends, and shows what it printed. */
+    /** Waits until `check` neither throws nor gives false. Gives up as soon as the process ends, and shows its output. */
     async until(check: () => unknown, timeoutMs = 90_000) {
-      await eventually(() => running && check(), { timeoutMs }).catch((cause) => {
+      const ready = async () => {
+        if (running && (await check()) === false) throw new Error('The check gave false');
+      };
+      await eventually(ready, { timeoutMs }).catch((cause) => {
         child.kill('SIGKILL');
         throw new Error(`${command} did not become ready:\n${output()}`, { cause });
       });

@@ -1,4 +1,4 @@
-import { createDatabase, freePort, query, startPostgres } from './index.ts';
+import { createDatabase, freePort, query, startPostgres, startProcess } from './index.ts';
 
 it('gives each caller an empty database, until it is dropped', async () => {
   const [first, second] = await Promise.all([createDatabase(), createDatabase()]);
@@ -24,4 +24,12 @@ it('stops and restarts a private PostgreSQL with its data', async () => {
 it('never hands out a port twice', async () => {
   const ports = await Promise.all(Array.from({ length: 300 }, freePort));
   expect(new Set(ports).size).toBe(300);
+});
+
+it('takes a check that gives false for a process that is not yet ready', async () => {
+  const child = startProcess(process.execPath, ['--eval', 'console.log("ready"); setInterval(() => {}, 1000)']);
+  await child.until(() => child.output().includes('ready'));
+  const output = child.output();
+  await child.stop();
+  expect(output).toBe('ready\n');
 });
