@@ -14,6 +14,9 @@ Object.assign(process.env, {
   NX_NO_CLOUD: 'true',
 });
 
+// Tests start the product hundreds of times, and each start compiles some 3,000 modules.
+process.env.NODE_COMPILE_CACHE ??= join(root, 'node_modules/.cache/intentgate/compiled');
+
 /** Runs a command with signals passed on to it, and gives its exit code. */
 export async function run(command, args, options) {
   const child = spawn(command, args, { cwd: root, stdio: 'inherit', ...options });

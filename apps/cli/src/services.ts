@@ -1,3 +1,4 @@
+import module from 'node:module';
 import type { ServiceDefinition } from '#runtime';
 
 const modules = {
@@ -12,6 +13,9 @@ export type ServiceName = keyof typeof modules;
 
 export const serviceNames = Object.keys(modules) as ServiceName[];
 
-export function loadServices(names: ServiceName[]): Promise<ServiceDefinition[]> {
-  return Promise.all(names.map(async (name) => (await modules[name]()).service));
+export async function loadServices(names: ServiceName[]): Promise<ServiceDefinition[]> {
+  const services = await Promise.all(names.map(async (name) => (await modules[name]()).service));
+  // Under NODE_COMPILE_CACHE, Node 22 and later would save it only at a clean exit.
+  (module as { flushCompileCache?: () => void }).flushCompileCache?.();
+  return services;
 }

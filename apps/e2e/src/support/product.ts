@@ -16,8 +16,8 @@ export function productEnvironment(env: Environment): Environment {
   return { ...Object.fromEntries(inherited), ...env };
 }
 
-/** Runs the built `intentgate` command. */
+/** Runs the built `intentgate` command, with the flag for which it would otherwise start over. */
 export function runProduct(args: string[], env: Environment) {
   const main = join(checkout, 'dist/apps/cli/src/main.js');
-  return startProcess(process.execPath, [main, ...args], { env: productEnvironment(env) });
+  return startProcess(process.execPath, ['--max-semi-space-size=32', main, ...args], { env: productEnvironment(env) });
 }
