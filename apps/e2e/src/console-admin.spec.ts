@@ -1,6 +1,7 @@
 import { Webhook } from 'standardwebhooks';
 import { eventually, startReceiver } from '#testing';
 import { describeWithBrowser, expectAccessible, screenshot, signIn } from './support/browser.ts';
+import { choose, field, press, save, see, shownOnce } from './support/console-steps.ts';
 import { call, startInstance } from './support/index.ts';
 
 const [MESSAGE, REFUND] = ['messaging.send.message', 'finance.create.refund'];
@@ -25,30 +26,11 @@ const refundCapability = {
   value: { amount: 'amount', currency: 'currency' },
 };
 
-const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
-const field = (page, label) =>
-  page.getByLabel(new RegExp(`^${label}( \\*)?$`)).and(page.locator('input, textarea, select'));
-const see = (page, text) => page.getByText(text).first().waitFor();
 const configOf = async (org) => (await org.manage('GET', '/config')).body.config;
 
 async function inspect(page, name) {
   await screenshot(page, `admin-${name}`);
   await expectAccessible(page);
-}
-
-async function save(page) {
-  await press(page, 'Save');
-  await page.getByRole('dialog').waitFor({ state: 'detached' });
-}
-
-async function shownOnce(page) {
-  await see(page, 'It will not be shown again');
-  return page.getByRole('dialog').locator('pre').first().innerText();
-}
-
-async function choose(page, name, action) {
-  await press(page, `Actions for ${name}`);
-  await page.getByRole('menuitem', { name: action }).click();
 }
 
 describeWithBrowser("the console's admin pages", () => {
@@ -247,16 +229,8 @@ describeWithBrowser("the console's admin pages", () => {
     expect(await configOf(org)).toEqual(BASIC);
   });
 
-  it('invites a member and makes a management token', async () => {
+  it('makes a management token', async () => {
     const { org, page } = await open('team', BASIC);
-    await press(page, 'Invite member');
-    await field(page, 'E-mail address').fill('sam@example.com');
-    await press(page, 'Create invitation');
-    expect(await shownOnce(page)).toContain('/console/join#');
-    await press(page, 'Done');
-    expect((await org.manage('GET', '/invitations')).body.invitations).toMatchObject([
-      { email: 'sam@example.com', role: 'approver' },
-    ]);
     await press(page, 'Create token');
     await field(page, 'Name').fill('Reports');
     await press(page, 'Create');

@@ -45,6 +45,20 @@ function laterRelease(...migrations) {
 
 const ended = async (run) => ({ code: await run.exited, stderr: run.stderr() });
 
+it('migrates to exactly the Prisma schema, by the judgement of Prisma itself', async () => {
+  const { DATABASE_URL } = await settingsFor(createMigratedDatabase());
+  const program = join(checkout, 'node_modules/prisma/build/index.js');
+  const compare = ['migrate', 'diff', '--from-config-datasource', '--to-schema', 'prisma/schema', '--exit-code'];
+  const run = startProcess(process.execPath, [program, ...compare], {
+    cwd: checkout,
+    env: productEnvironment({ DATABASE_URL }),
+  });
+  expect({ code: await run.exited, output: run.stdout().trim() }).toEqual({
+    code: 0,
+    output: 'No difference detected.',
+  });
+});
+
 it('refuses to serve until migrated, which replicas may do together', async () => {
   const env = await settingsFor(createDatabase());
   expect(await finished(['serve', 'executor'], env)).toMatchObject(failure(/not migrated.*intentgate migrate/));
