@@ -101,10 +101,8 @@ describeWithBrowser("the console's people", () => {
     await screenshot(owner, 'people-sso');
     await save(owner);
 
-    const continueWithProvider = async () => {
-      await guest.goto(`/console/inbox?organizationId=${org.id}`);
-      await guest.getByRole('link', { name: 'Continue with Example ID' }).click();
-    };
+    const continueWithProvider = () => guest.getByRole('link', { name: 'Continue with Example ID' }).click();
+    await guest.goto(`/console/inbox?organizationId=${org.id}`);
     await continueWithProvider();
     await see(guest, 'This account has no access here');
     await screenshot(guest, 'people-sso-refused');

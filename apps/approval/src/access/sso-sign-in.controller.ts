@@ -40,11 +40,11 @@ export class SsoSignInController {
     const { settings, vault, egress } = this.platform;
     const { organizationId, returnTo } = readQuery(StartQuery, query);
     const client = await this.clientOf(organizationId);
-    if (!client) return this.refuse(reply, 'not_configured');
+    if (!client) return this.refuse(reply, 'not_configured', organizationId);
     const begun = await this.ask(organizationId, async () =>
       beginSignIn(await discover(egress, client), ssoRedirectUri(settings)),
     );
-    if (begun === 'provider_failed') return this.refuse(reply, begun);
+    if (begun === 'provider_failed') return this.refuse(reply, begun, organizationId);
     const expiresAt = Date.now() + ssoCookie.lifetimeMs;
     const attempt: Attempt = { ...begun.challenge, organizationId, issuer: client.issuer, returnTo, expiresAt };
     ssoCookie.write(reply, settings, vault.seal(JSON.stringify(attempt), ATTEMPT_PLACE));
@@ -58,19 +58,20 @@ export class SsoSignInController {
     const callback = new URL(ssoRedirectUri(settings));
     callback.search = new URL(request.url, callback).search;
     const attempt = this.attemptOf(request);
-    if (!attempt || attempt.state !== callback.searchParams.get('state')) return this.refuse(reply, 'expired');
+    if (!attempt || attempt.state !== callback.searchParams.get('state'))
+      return this.refuse(reply, 'expired', attempt?.organizationId);
     ssoCookie.write(reply, settings, '');
 
     const { organizationId, issuer } = attempt;
     const client = await this.clientOf(organizationId);
-    if (client?.issuer !== issuer) return this.refuse(reply, 'not_configured');
+    if (client?.issuer !== issuer) return this.refuse(reply, 'not_configured', organizationId);
     const identity = await this.ask(organizationId, async () =>
       finishSignIn(await discover(egress, client), callback, attempt),
     );
-    if (typeof identity !== 'object') return this.refuse(reply, identity ?? 'email_unverified');
+    if (typeof identity !== 'object') return this.refuse(reply, identity ?? 'email_unverified', organizationId);
     const { token, hash } = generateToken(SESSION_TOKEN_PREFIX);
     const refusal = await store.sso.signIn(organizationId, { ...identity, issuer }, hash);
-    if (refusal) return this.refuse(reply, refusal);
+    if (refusal) return this.refuse(reply, refusal, organizationId);
     sessionCookie.write(reply, settings, token);
     void reply.redirect(settings.publicUrl + attempt.returnTo, 303);
   }
@@ -98,7 +99,9 @@ export class SsoSignInController {
     });
   }
 
-  private refuse(reply: FastifyReply, failure: Failure): void {
-    void reply.redirect(`${this.platform.settings.publicUrl}/console/sign-in?error=${failure}`, 303);
+  /** The page needs the organization to offer its provider again. */
+  private refuse(reply: FastifyReply, error: Failure, organizationId: string | undefined): void {
+    const query = new URLSearchParams({ error, ...(organizationId && { organizationId }) }).toString();
+    void reply.redirect(`${this.platform.settings.publicUrl}/console/sign-in?${query}`, 303);
   }
 }
