@@ -6,15 +6,29 @@ import { diagnose } from './diagnosis.ts';
 import { figure, Targets } from './report.ts';
 import { Rig } from './rig.ts';
 import type { Bench } from './rounds.ts';
+import { backtest } from './scenarios/backtest.ts';
 import { soak, storage } from './scenarios/footprint.ts';
 import { policy } from './scenarios/policy.ts';
-import { budget, burst, processes, single, throughput, webhook } from './scenarios/rates.ts';
+import { budget, burst, deadEndpoint, processes, single, throughput, webhook } from './scenarios/rates.ts';
 import { scale } from './scenarios/scale.ts';
 
 // The burst comes late, so that the heap it grows is in no other scenario's memory.
-const scenarios = { policy, throughput, single, budget, webhook, processes, storage, scale, soak, burst };
+const scenarios = {
+  policy,
+  throughput,
+  single,
+  budget,
+  webhook,
+  'dead-endpoint': deadEndpoint,
+  processes,
+  storage,
+  scale,
+  backtest,
+  soak,
+  burst,
+};
 const names = Object.keys(scenarios);
-const long = ['scale', 'soak'];
+const long = ['scale', 'backtest', 'soak'];
 
 const listOf = (known: readonly string[]) => (text: string) => {
   const picked = text.split(',').map((name) => name.trim());
@@ -31,11 +45,16 @@ const command = new Command('npm run bench --')
     'Measures the governed path beside a bare server and DBOS. A wrong answer fails; a missed target does not.',
   )
   .option('--only <scenarios>', names.join(), listOf(names))
-  .option('--all', `include ${long.join(' and ')}`)
+  .option('--all', `include ${long.join(', ')}`)
   .option('--contenders <names>', contenderNames.join(), listOf(contenderNames), [...contenderNames])
   .option('--seconds <n>', 'length of a round', between(1, 120), 4)
   .option('--rounds <n>', 'rounds for each contender', between(1, 50), 3)
-  .option('--stored <n>', 'intents for scale, against a tenth as many', between(2000, 10_000_000), 1_000_000)
+  .option(
+    '--stored <n>',
+    'intents for scale, against a tenth; backtest takes one and three tenths',
+    between(2000, 10_000_000),
+    1_000_000,
+  )
   .option('--soak-seconds <n>', 'length of the soak', between(10, 3600), 600)
   .option(
     '--profile <dir>',

@@ -1,4 +1,5 @@
-// The provider (/refunds at once, /slow after a second) and the webhook subscriber. /tally reports and starts afresh.
+// The provider (/refunds at once, /slow after a second) and webhook subscribers (/events, and /dead, which
+// never answers). /tally reports and starts afresh.
 import { createServer } from 'node:net';
 import { message, onMessages } from '../wire.ts';
 
@@ -25,7 +26,7 @@ createServer((socket) => {
     } else if (path === '/tally/deliveries') {
       socket.write(ok(deliveries));
       deliveries = [];
-    } else {
+    } else if (path !== '/dead') {
       socket.write(message(`HTTP/1.1 ${path === '/readyz' ? '200 OK' : '404 Not Found'}`, '{}'));
     }
   });

@@ -1,6 +1,6 @@
-import { dismiss, enrol, startProduct } from '../contenders.ts';
+import { awake, dismiss, enrol, manage, startProduct } from '../contenders.ts';
 import { figure, median, spread } from '../report.ts';
-import { compare, type Bench } from '../rounds.ts';
+import { compare, connections, measure, type Bench } from '../rounds.ts';
 
 const picked = (bench: Bench) => Promise.all(bench.options.contenders.map((name) => bench.contender(name)));
 
@@ -36,6 +36,19 @@ export async function webhook(bench: Bench) {
   const all = await againstPlain(bench, 'webhook', 'One webhook subscriber');
   const [typical, longest] = [all('webhook', 'lagP50'), all('webhook', 'lagMax')].map(spread);
   console.log(`  Every intent.succeeded arrived. Lag in ms: p50 ${typical}, longest ${longest}`);
+}
+
+export async function deadEndpoint({ rig, product, targets }: Bench) {
+  const contender = await enrol(rig, await startProduct(rig, product), product, 'webhook');
+  const { lagP50, lagMax } = await awake(contender, async () => {
+    const dead = { url: `${rig.providerUrl}/dead`, events: ['intent.succeeded'] };
+    await manage(contender, contender.token, 'POST', '/webhooks', dead);
+    await measure(rig, contender, { connections, count: 500 });
+    return measure(rig, contender, { connections, count: 500 });
+  });
+  console.log(`\nBeside a dead endpoint with 500 events waiting, lag in ms: p50 ${lagP50}, longest ${lagMax}`);
+  targets.add('Beside a dead endpoint, longest lag in seconds', lagMax / 1000, 'at most', 2);
+  await dismiss(rig, contender);
 }
 
 export async function burst(bench: Bench) {
