@@ -29,7 +29,11 @@ describe('parseStrictJson', () => {
     expect(parseStrictJson(text)).toMatchObject({ ok: false, issues: [issue(field, cause)] });
   });
 
-  it.each(['0.10000000000000001', '9007199254740991', '-0.0e5', '1.5000000000000000000', '"😀"', nested(32)])(
+  it.each(['-0', '-0.0e5'])('reads %s as 0', (text) => {
+    expect(parseStrictJson(text)).toEqual({ ok: true, value: 0 });
+  });
+
+  it.each(['0.10000000000000001', '9007199254740991', '1.5000000000000000000', '"😀"', nested(32)])(
     'accepts %s',
     (text) => {
       expect(parseStrictJson(text)).toEqual({ ok: true, value: JSON.parse(text) });

@@ -129,7 +129,8 @@ class StrictParser {
     const value = Number(literal);
     this.offset += literal.length;
     this.report(literalFault(literal, value));
-    return value;
+    // Negative zero is stored and sent as 0, so a rule that divides by it must see 0 too.
+    return value === 0 ? 0 : value;
   }
 
   private readWord(word: string, value: Json): Json {
