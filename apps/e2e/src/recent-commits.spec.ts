@@ -35,6 +35,26 @@ describe('a process that works on from what it has just committed', () => {
     await eventually(() => expect(sent()).toHaveLength(1));
   });
 
+  it("spends none of a binding's rate on an agent that is held", async () => {
+    const { org, bot, recorded } = await setUp({ binding: { limits: { perSecond: 0.01 } } });
+    await org.manage('PUT', '/agents/bot/kill-switch');
+    const held = bot.submit(REFUND, small);
+    await eventually(async () => expect(await recorded()).toMatchObject([{ state: 'APPROVED' }]));
+    expect((await (await org.agent('other')).submit(REFUND, small)).body.outcome).toBe('executed');
+    await bot.request('POST', `/intents/${(await recorded()).find(({ agent }) => agent === 'bot').iecId}/cancel`);
+    await held;
+  });
+
+  it.each(['-0', '"-0"'])('judges an amount of %s as the 0 that is stored', async (amount) => {
+    const rules = [{ ...STOP, capability: REFUND, when: '100.0 / parameters.amount > 1.0' }];
+    const { bot, sent } = await setUp({ sections: { rules } });
+    const parameters = `{"orderId": "1", "amount": ${amount}}`;
+    const body = `{"domain": "finance", "action": "create", "entity": "refund", "parameters": ${parameters}}`;
+    expect((await bot.request('POST', '/intents/preview', body)).body.verdict).toBe('deny');
+    expect((await bot.request('POST', '/intents', body)).body.denial).toMatchObject({ reason: STOP.reason });
+    expect(sent()).toEqual([]);
+  });
+
   it('answers with exactly what a later poll reads', async () => {
     const reply = '{"id": 12345678901234567890, "zero": -0, "text": "a\\u0000b\\ud800", "__proto__": {"2": 1, "1": 2}}';
     const { bot } = await setUp({

@@ -5,6 +5,7 @@ import type { Claims, Commit, Store, StoredIntent } from '#store';
 import type { ConfigurationCache } from './configuration-cache.js';
 import { logFailure } from './periodic-task.js';
 import { RecentCommits } from './recent-commits.js';
+import { RecentValues } from './recent-values.js';
 import type { Telemetry } from './telemetry/telemetry.js';
 import { traceIdOf } from './telemetry/trace-context.js';
 import { reportTransition } from './telemetry/transition-report.js';
@@ -33,6 +34,7 @@ export interface Changed<Refusal> {
 /** Commits transitions, then tells whoever is next: a worker, a waiting request, the webhook dispatcher. */
 export class Lifecycle {
   private readonly recent = new RecentCommits();
+  private readonly hasHolds = new RecentValues((organizationId) => this.store.dispatchHolds.anyIn(organizationId));
 
   constructor(
     private readonly store: Store,
@@ -55,7 +57,8 @@ export class Lifecycle {
   /** For the worker that took a job. What it decides on this value holds only once `commit` has accepted it. */
   async findForJob(job: JobName, id: string): Promise<StoredIntent | undefined> {
     const intent = this.recent.take(id, (state) => jobFor(state) === job);
-    if (!intent) return this.store.intents.findForWorker(id);
+    // A held intent is read, so that it takes no turn at its binding before the commit refuses it.
+    if (!intent || (await this.hasHolds.get(intent.organizationId))) return this.store.intents.findForWorker(id);
     return this.recent.assumeAround(intent, (await this.configurations.recent(intent.organizationId)).version);
   }
 

@@ -6,8 +6,8 @@ const KEEP_MS = 500;
 const MAX_KEPT = 2000;
 
 /** Only these lead straight to a conditional commit, which fails if the copy was out of date. */
-const isOnItsFirstWay = ({ before, dueInMs }: Transition) =>
-  dueInMs === 0 && (before.state === 'RECEIVED' || before.state === 'RESOLVED');
+const isOnItsFirstWay = ({ before, after, dueInMs }: Transition) =>
+  dueInMs === 0 && (after.state === 'RESOLVED' || (before.state === 'RESOLVED' && after.state === 'APPROVED'));
 
 /** A write-through cache of intents that spares a process from reading back what it has just committed. */
 export class RecentCommits {
@@ -36,7 +36,9 @@ export class RecentCommits {
 
   /** Adds what a read would have found around the intent, as assumptions that `guard` has the database check. */
   assumeAround(intent: Intent, configVersion: number): StoredIntent {
-    const stored = { ...intent, dueInMs: 0, currentConfigVersion: configVersion, held: false };
+    // Through JSON, like the row, so that a verdict never depends on which of the two was judged.
+    const copy = JSON.parse(JSON.stringify(intent)) as Intent;
+    const stored = { ...copy, dueInMs: 0, currentConfigVersion: configVersion, held: false };
     this.assumed.add(stored);
     return stored;
   }

@@ -31,6 +31,14 @@ export class DispatchHolds {
     });
   }
 
+  async anyIn(organizationId: string): Promise<boolean> {
+    const hold = await this.database.prisma.dispatchHold.findFirst({
+      where: { organizationId },
+      select: { agent: true },
+    });
+    return hold !== null;
+  }
+
   engage(author: Author, agent: string, reason: string | null): Promise<void> {
     return this.database.transaction(async (transaction) => {
       const data = { organizationId: author.organizationId, agent, reason, createdBy: author.actor };
