@@ -48,7 +48,8 @@ async function install() {
   const command = neededInstall();
   if (!command) return;
   console.error('Installing dependencies; this can take a few minutes…');
-  const flags = ['--include=dev', '--include=optional', '--no-audit', '--no-fund', '--loglevel=warn'];
+  // On Node 20 npm warns of packages that want a later one, though the checkout runs on its own Node.
+  const flags = ['--include=dev', '--include=optional', '--no-audit', '--no-fund', '--loglevel=error'];
   const code = await run('npm', [...command, ...flags], { stdio: ['ignore', process.stderr, process.stderr] });
   if (code !== 0) process.exit(code);
 }
