@@ -9,13 +9,13 @@ import {
   screenshot,
   signIn,
 } from './support/browser.ts';
+import { see } from './support/console-steps.ts';
 import { call, startInstance } from './support/index.ts';
 import { CONTRACT, large, REFUND, refundCapability, refundOrganizations, small, TICKET } from './support/refunds.ts';
 
 const button = (scope, name) => scope.getByRole('button', { name, exact: true });
 const detail = (page) => page.getByRole('region', { name: 'Request', exact: true });
 const dialog = (page) => page.getByRole('dialog');
-const sees = (scope, text) => scope.getByText(text).first().waitFor();
 const inspect = async (page, name) => {
   await screenshot(page, name);
   await expectAccessible(page);
@@ -74,7 +74,7 @@ describeWithBrowser('the console', () => {
     await page.getByLabel('Password').fill(PASSWORD);
     await inspect(page, 'set-up');
     await button(page, 'Create account').click();
-    await sees(page, 'All caught up');
+    await see(page, 'All caught up');
     await screenshot(page, 'inbox-empty');
 
     await page.getByTitle('Account').click();
@@ -84,21 +84,21 @@ describeWithBrowser('the console', () => {
     await confirm(page, 'Change password');
     await page.getByTitle('Account').click();
     await page.getByRole('menuitem', { name: 'Sign out' }).click();
-    await sees(page, 'Sign in to Intentgate');
+    await see(page, 'Sign in to Intentgate');
     await page.goto(link);
-    await sees(page, 'This link does not work');
+    await see(page, 'This link does not work');
 
     await page.goto('/console/activity');
     await page.getByLabel('E-mail address').fill('owner@example.com');
     await page.getByLabel('Password').fill(PASSWORD);
     await button(page, 'Sign in').click();
-    await sees(page, 'the password is wrong');
+    await see(page, 'the password is wrong');
     await inspect(page, 'sign-in');
     await page.getByLabel('Password').fill(`${PASSWORD} 2`);
     await button(page, 'Sign in').click();
-    await sees(page, 'No intents yet');
+    await see(page, 'No intents yet');
     await page.context().clearCookies();
-    await sees(page, 'Sign in to Intentgate');
+    await see(page, 'Sign in to Intentgate');
   });
 
   it('shows all of a request, takes decisions by keyboard, and records them', async () => {
@@ -172,36 +172,36 @@ describeWithBrowser('the console', () => {
       '$1,669.00 of $5,000.00',
       'Expires in 24h',
     ]) {
-      await sees(detail(page), text);
+      await see(detail(page), text);
     }
     await inspect(page, 'inbox');
     await page.keyboard.press('a');
     await confirm(page, 'Approve');
     expect((await support.settled(first)).body.outcome).toBe('executed');
 
-    await sees(detail(page), 'ORD-47950');
+    await see(detail(page), 'ORD-47950');
     await page.keyboard.press('j');
-    await sees(detail(page), 'Mara Lindqvist');
+    await see(detail(page), 'Mara Lindqvist');
     await page.keyboard.press('k');
-    await sees(detail(page), 'ORD-47950');
+    await see(detail(page), 'ORD-47950');
     await page.keyboard.press('d');
     await page.getByLabel('Comment').fill('Already reversed by the bank');
     await confirm(page, 'Deny');
     expect((await ops.settled(second)).body.denial.approverComment).toBe('Already reversed by the bank');
     expect(sent()).toEqual([paid, wanted]);
     await page.goto(`/console/inbox/${second}`);
-    await sees(detail(page), 'Denied by ada@example.com');
+    await see(detail(page), 'Denied by ada@example.com');
     expect(await button(detail(page), 'Approve').count()).toBe(0);
 
     await page.getByRole('link', { name: 'Overview' }).click();
-    await sees(page, '2 executed');
-    await sees(page, '$1,669.00');
+    await see(page, '2 executed');
+    await see(page, '$1,669.00');
     await inspect(page, 'overview');
     await page.getByRole('link', { name: 'Activity' }).click();
-    await sees(page, 'returned grinder');
+    await see(page, 'returned grinder');
     await inspect(page, 'activity');
     await page.getByRole('tab', { name: 'Management audit' }).click();
-    await sees(page, 'ada@example.com');
+    await see(page, 'ada@example.com');
     await screenshot(page, 'audit');
     await page.getByRole('tab', { name: 'Intents' }).click();
     await page.getByLabel('Search').fill('ORD-48213');
@@ -213,11 +213,11 @@ describeWithBrowser('the console', () => {
     ]);
     expect((await readFile(await file.path(), 'utf8')).match(/ORD-\d+/g)).toEqual(['ORD-48213']);
     await page.getByText('espresso machine').click();
-    await sees(page, 'Timeline');
+    await see(page, 'Timeline');
     await inspect(page, 'intent');
     await button(page, 'Erase data').click();
     await confirm(page, 'Erase for good');
-    await sees(page, 'were erased');
+    await see(page, 'were erased');
     expect((await org.manage('GET', `/intents/${first}`)).text).not.toContain('ORD-48213');
   }, 240_000);
 
@@ -248,14 +248,14 @@ describeWithBrowser('the console', () => {
       parameters: { ...large, amount: 9000 },
     });
     expect(edit.body.state).toBe('PENDING_APPROVAL');
-    await sees(page, 'changed after you opened it');
+    await see(page, 'changed after you opened it');
     await button(dialog(page), 'Approve').click();
-    await sees(dialog(page), 'not the request that you were shown');
+    await see(dialog(page), 'not the request that you were shown');
     await confirm(page, 'Cancel');
     expect(await button(page, 'Approve').count()).toBe(0);
     await screenshot(page, 'changed');
     await button(page, 'Review the new version').click();
-    await sees(detail(page), '1 of 2');
+    await see(detail(page), '1 of 2');
     expect(sent()).toEqual([]);
     await button(page, 'Approve').click();
     await confirm(page, 'Approve');
@@ -270,13 +270,13 @@ describeWithBrowser('the console', () => {
     const page = await open(org, ids[0]);
     await page.getByRole('checkbox').nth(1).check();
     await page.keyboard.press('x');
-    await sees(page, '2 selected');
+    await see(page, '2 selected');
     await decide(ids[1], 'deny');
     await page.keyboard.press('a');
     await dialog(page).waitFor();
     await screenshot(page, 'bulk');
     await button(page, 'Approve 2 requests').click();
-    await sees(dialog(page), 'already denied');
+    await see(dialog(page), 'already denied');
     await bot.settled(ids[0]);
     expect(sent()).toMatchObject([{ orderId: 'A' }]);
     expect((await bot.poll(ids[2])).body.state).toBe('PENDING_APPROVAL');
@@ -307,7 +307,7 @@ describeWithBrowser('the console', () => {
       { agentGoal: markup, reasoning: 'W'.repeat(900) },
     );
     const page = await open(org, iecId);
-    await sees(detail(page), markup);
+    await see(detail(page), markup);
     expect(await page.locator('main :is(img, a[href="/x"])').count()).toBe(0);
     expect(await detail(page).locator('mark').allTextContents()).toEqual(['U+202E', 'U+200B', 'U+E0041']);
     expect(await page.locator('main').textContent()).not.toMatch(/\p{Cf}/u);

@@ -62,6 +62,10 @@ describeWithBrowser("the console's people", () => {
     await press(owner, 'Invite member');
     await field(owner, 'E-mail address').fill(SAM);
     await press(owner, 'Create invitation');
+    expect(await shownOnce(owner)).toContain('/console/join#');
+    expect((await org.manage('GET', '/invitations')).body.invitations).toMatchObject([
+      { email: SAM, role: 'approver' },
+    ]);
     await follow(owner, guest);
     await field(guest, 'Your name').fill('Sam');
     await field(guest, 'Password').fill(PASSWORD);

@@ -26,13 +26,17 @@ describe('a process that works on from what it has just committed', () => {
 
   it('obeys a kill switch that another has just set', async () => {
     const { org, bot, sent, recorded } = await setUp();
+    // This one leaves the process believing that nothing is held.
+    await bot.submit(REFUND, { ...small, orderId: 'before' });
     await org.manage('PUT', '/kill-switch');
     const answer = bot.submit(REFUND, small);
-    await eventually(async () => expect(await recorded()).toMatchObject([{ state: 'APPROVED' }]));
-    expect(sent()).toEqual([]);
+    await eventually(async () =>
+      expect(await recorded()).toMatchObject([{ state: 'APPROVED' }, { state: 'SUCCEEDED' }]),
+    );
+    expect(sent()).toMatchObject([{ orderId: 'before' }]);
     await org.manage('DELETE', '/kill-switch');
     await answer;
-    await eventually(() => expect(sent()).toHaveLength(1));
+    await eventually(() => expect(sent()).toMatchObject([{ orderId: 'before' }, small]));
   });
 
   it("spends none of a binding's rate on an agent that is held", async () => {

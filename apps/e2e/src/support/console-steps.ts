@@ -1,9 +1,9 @@
-import type { Page } from 'playwright-core';
+import type { Locator, Page } from 'playwright-core';
 
 export const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
 export const field = (page: Page, label: string) =>
   page.getByLabel(new RegExp(`^${label}( \\*)?$`)).and(page.locator('input, textarea, select'));
-export const see = (page: Page, text: string | RegExp) => page.getByText(text).first().waitFor();
+export const see = (scope: Page | Locator, text: string | RegExp) => scope.getByText(text).first().waitFor();
 
 export async function save(page: Page) {
   await press(page, 'Save');
