@@ -7,7 +7,8 @@ import { createDatabase, describeWithRedis, eventually, freePort, query, startPo
 import { startRedis, startRedisCluster, startRedisSentinel } from '#testing';
 import { startRelay } from '../test/relay.js';
 import { startService } from '../test/service.js';
-import { JOBS, migrateQueues, Queues } from './index.js';
+import { JOBS, Queues } from './index.js';
+import { migrateQueues } from './maintenance.js';
 
 let prefix, logs, cleanups, consoleSpies;
 

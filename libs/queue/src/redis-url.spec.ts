@@ -1,4 +1,4 @@
-import { parseRedisUrl } from './index.js';
+import { parseRedisUrl } from './redis-url.js';
 
 describe('parseRedisUrl', () => {
   it.each([

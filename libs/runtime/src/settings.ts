@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { checkCidr } from '#egress';
-import { parseRedisUrl } from '#queue';
+import { parseRedisUrl } from '#queue/maintenance';
 
 const logLevels = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 

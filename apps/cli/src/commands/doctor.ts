@@ -1,4 +1,4 @@
-import { parseRedisUrl, probeRedis } from '#queue';
+import { parseRedisUrl, probeRedis } from '#queue/maintenance';
 import { readSettings, type Settings } from '#runtime';
 import { exitOnceWritten, exitOnSignals, hasDatabase, onDatabase } from '../attached-database.js';
 import { failed, ok, warning, type Check } from '../doctor/check.js';

@@ -1,4 +1,4 @@
-import { migrateQueues } from '#queue';
+import { migrateQueues } from '#queue/maintenance';
 import { hostServices, issueSetUpLink, openPlatform, readSettings, setUpInstance } from '#runtime';
 import { migrateDatabase } from '#store';
 import { withEmbeddedDatabase } from '../embedded/embedded-database.js';
