@@ -9,7 +9,8 @@ import type { Instance } from './instance.ts';
 
 const require = createRequire(import.meta.url);
 
-const executablePath = ['chromium', 'chromium-browser', 'google-chrome']
+// The headless shell comes first: it is the same engine, at two thirds of the processor time.
+const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
   .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
   .find((file) => existsSync(file));
 
@@ -116,7 +117,10 @@ export async function expectAccessible(page: Page): Promise<void> {
   await page.evaluate(`if (!window.axe) { ${readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8')} }`);
   for (const scheme of ['dark', 'light'] as const) {
     await useScheme(page, scheme);
-    const findings = await page.evaluate(`axe.run({ resultTypes: ['violations'] }).then(({ violations }) => violations
+    // The schemes differ only in colour, so the other rules run once.
+    const runOnly = scheme === 'dark' ? ['color-contrast', 'link-in-text-block'] : undefined;
+    const options = JSON.stringify({ resultTypes: ['violations'], runOnly });
+    const findings = await page.evaluate(`axe.run(${options}).then(({ violations }) => violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .flatMap(({ id, nodes }) => nodes.map((node) => [id, node.html.slice(0, 200), node.failureSummary].join(' '))))`);
     expect({ scheme, findings }).toEqual({ scheme, findings: [] });

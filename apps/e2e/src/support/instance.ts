@@ -48,7 +48,8 @@ async function productProcess(name: ServiceName | 'start', env: Environment) {
 
 /** The built product, as child processes on a database of their own. */
 export async function startInstance(options: InstanceOptions = {}) {
-  if (options.databaseUrl) await migrate(options.databaseUrl);
+  const names = options.processes ?? (['start'] as const);
+  if (options.databaseUrl && names.some((name) => name !== 'start')) await migrate(options.databaseUrl);
   const database = options.databaseUrl ? { url: options.databaseUrl, drop() {} } : await createMigratedDatabase();
   const redis = options.redis === true ? await startRedis() : undefined;
   const adminToken = options.env?.INTENTGATE_ADMIN_TOKEN ?? randomBytes(24).toString('hex');
@@ -60,7 +61,6 @@ export async function startInstance(options: InstanceOptions = {}) {
     INTENTGATE_ALLOW_TARGETS: '127.0.0.0/8',
     ...options.env,
   };
-  const names = options.processes ?? (['start'] as const);
   const processes = await Promise.all(names.map((name) => productProcess(name, { ...env, ...options.envOf?.[name] })));
 
   const stop = async () => {

@@ -16,8 +16,11 @@ export function productEnvironment(env: Environment): Environment {
   return { ...Object.fromEntries(inherited), ...env };
 }
 
-/** Runs the built `intentgate` command, with the flag for which it would otherwise start over. */
+/** Without the first, the command starts over to set it. The second spares full collections while modules load. */
+const HEAP_FLAGS = ['--max-semi-space-size=32', '--initial-old-space-size=128'];
+
+/** Runs the built `intentgate` command. */
 export function runProduct(args: string[], env: Environment) {
   const main = join(checkout, 'dist/apps/cli/src/main.js');
-  return startProcess(process.execPath, ['--max-semi-space-size=32', main, ...args], { env: productEnvironment(env) });
+  return startProcess(process.execPath, [...HEAP_FLAGS, main, ...args], { env: productEnvironment(env) });
 }
