@@ -16,4 +16,6 @@ export default {
   globalTeardown: '<rootDir>/tools/jest-teardown.js',
   testTimeout: 120_000,
   maxWorkers: 2,
+  // Jest keeps each suite's modules, and a large worker is slow to fork the many processes that tests start.
+  workerIdleMemoryLimit: '300MB',
 };

@@ -81,9 +81,7 @@ export class Rig {
   async startRedis() {
     const port = await freePort();
     const child = this.launch('redis-server', ['--port', String(port), '--bind', '127.0.0.1', '--save', '']);
-    await child.until(() => {
-      if (!/ready to accept/i.test(child.output())) throw new Error('Redis is still starting');
-    });
+    await child.until(() => /ready to accept/i.test(child.output()));
     return { child, url: `redis://127.0.0.1:${port}` };
   }
 

@@ -1,14 +1,8 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { eventually, startReceiver } from '#testing';
-import { checkout, startInstance } from './support/index.ts';
+import { hostedRoutes } from './support/hosted-routes.ts';
+import { startInstance } from './support/index.ts';
 import { addMember, newAddress } from './support/people.ts';
 import { CONTRACT, large, REFUND, refundConfiguration } from './support/refunds.ts';
-
-const LIST_ROUTES = `
-  import { listRoutes } from '#runtime';
-  import { loadServices, serviceNames } from './dist/apps/cli/src/services.js';
-  console.log(JSON.stringify(listRoutes(await loadServices(serviceNames))));`;
 
 const MAY_BE_PUBLIC = [
   /^GET \/(openapi\.json|docs)$/,
@@ -34,9 +28,9 @@ const BODIES = {
 
 let instance, routes, receiver;
 beforeAll(async () => {
-  const listing = promisify(execFile)(process.execPath, ['--input-type=module', '-e', LIST_ROUTES], { cwd: checkout });
+  const listing = hostedRoutes();
   [instance, receiver] = await Promise.all([startInstance(), startReceiver()]);
-  routes = JSON.parse((await listing).stdout);
+  routes = (await listing).all;
 });
 afterAll(() => Promise.all([instance?.stop(), receiver?.close()]));
 

@@ -1,29 +1,20 @@
-import { execFile } from 'node:child_process';
 import { createHmac } from 'node:crypto';
-import { promisify } from 'node:util';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { buildDocument, compareRoutes } from '#openapi';
 import { eventually, startReceiver } from '#testing';
 import { describeWithBrowser, openPage } from './support/browser.ts';
-import { checkout } from './support/index.ts';
+import { hostedRoutes } from './support/hosted-routes.ts';
 import { startShop } from './support/mcp-shop.ts';
 import { refund, startStage } from './support/openapi-stage.ts';
 import { newAddress, PASSWORD, secretOf } from './support/people.ts';
 import { CONTRACT } from './support/refunds.ts';
 
-const LIST_ROUTES = `
-  import { listRoutes } from '#runtime';
-  import { loadServices, serviceNames } from './dist/apps/cli/src/services.js';
-  const routesOf = async (names) => listRoutes(await loadServices(names));
-  const [all, gateway, approval] = await Promise.all([serviceNames, ['gateway'], ['approval']].map(routesOf));
-  console.log(JSON.stringify({ all, gateway, approval }));`;
-
 let instance, outside, document, checker, door, anyone, manager, setUp, routes;
 
 beforeAll(async () => {
-  const listing = promisify(execFile)(process.execPath, ['--input-type=module', '-e', LIST_ROUTES], { cwd: checkout });
+  const listing = hostedRoutes();
   ({ instance, outside, document, checker, door, anyone, manager, setUp } = await startStage());
-  routes = JSON.parse((await listing).stdout);
+  routes = await listing;
 });
 afterAll(() => Promise.all([instance?.stop(), outside?.close()]));
 afterEach(() => expect(checker.faults.splice(0)).toEqual([]));

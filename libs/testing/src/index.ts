@@ -2,6 +2,7 @@
 export { createDatabase, query } from './database.ts';
 export { describeWithRedis } from './describe-with-redis.ts';
 export { eventually } from './eventually.ts';
+export { findProgram } from './find-program.ts';
 export { freePort } from './free-port.ts';
 export { startPostgres, type TestPostgres } from './postgres-server.ts';
 export { startProcess, type TestProcess } from './process.ts';

@@ -1,7 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { findProgram } from './find-program.ts';
 import { freePort } from './free-port.ts';
 import { startProcess } from './process.ts';
 
@@ -13,15 +13,13 @@ export interface TestRedis {
   restart(): Promise<void>;
 }
 
-export const redisAvailable = spawnSync('redis-server', ['--version']).status === 0;
+export const redisAvailable = findProgram('redis-server') !== undefined;
 
 async function launch(port: number, args: string[]) {
   const folder = mkdtempSync(join(tmpdir(), 'intentgate-test-redis-'));
   const defaults = ['--port', String(port), '--bind', '127.0.0.1', '--save', '', '--appendonly', 'no'];
   const server = startProcess('redis-server', [...defaults, ...args], { cwd: folder });
-  await server.until(() => {
-    if (!/ready to accept connections/i.test(server.output())) throw new Error('Redis is still starting');
-  });
+  await server.until(() => /ready to accept connections/i.test(server.output()));
   return async () => {
     await server.stop('SIGKILL');
     rmSync(folder, { recursive: true, force: true });

@@ -1,18 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
-import { eventually } from '#testing';
+import { eventually, findProgram } from '#testing';
 import type { Organization } from './clients.ts';
 import type { Instance } from './instance.ts';
 
 const require = createRequire(import.meta.url);
 
 // The headless shell comes first: it is the same engine, at two thirds of the processor time.
-const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
-  .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
-  .find((file) => existsSync(file));
+const executablePath = findProgram('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome');
 
 const FLAGS = [
   '--disable-gpu',

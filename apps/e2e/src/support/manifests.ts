@@ -1,15 +1,13 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { parseAllDocuments } from 'yaml';
-import { startReceiver } from '#testing';
+import { findProgram, startReceiver } from '#testing';
 import { checkout } from './product.ts';
 
-const onPath = (name: string) => process.env.PATH?.split(delimiter).some((folder) => existsSync(join(folder, name)));
-
-export const renderer = ['kustomize', 'kubectl'].find(onPath);
+export const renderer = ['kustomize', 'kubectl'].find((name) => findProgram(name));
 
 /** Some builds of kubectl ask the cluster for its version first, so it is given a local stand-in for one. */
 export async function renderOverlay(name: string) {
