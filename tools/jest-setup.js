@@ -1,6 +1,8 @@
 import { startPostgres } from '../libs/testing/src/postgres-server.ts';
+import { bundleProduct } from './test-bundle.js';
 
 export default async function setUp() {
+  process.env.INTENTGATE_TEST_BUNDLE = await bundleProduct();
   globalThis.sharedPostgres = await startPostgres();
   process.env.INTENTGATE_TEST_POSTGRES_URL = globalThis.sharedPostgres.url;
 }

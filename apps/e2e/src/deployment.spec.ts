@@ -7,14 +7,11 @@ import { promisify } from 'node:util';
 import { parse } from 'yaml';
 import { createDatabase, freePort, redisAvailable, startRedis } from '#testing';
 import { createOrganization } from './support/clients.ts';
-import { call, checkout, runProduct, serviceNames } from './support/index.ts';
+import { hostedRoutes } from './support/hosted-routes.ts';
+import { call, checkout, serviceNames } from './support/index.ts';
 import { renderer, renderOverlay } from './support/manifests.ts';
+import { runShipped } from './support/product.ts';
 
-const LIST_ROUTES = `
-  import { listRoutes } from '#runtime';
-  import { loadServices } from './dist/apps/cli/src/services.js';
-  const [gateway, approval] = (await loadServices(['gateway', 'approval'])).map((service) => listRoutes([service]));
-  console.log(JSON.stringify({ gateway, approval }));`;
 const DOORS = ['gateway', 'approval'];
 const OVERLAYS = ['trial', 'production'];
 
@@ -136,7 +133,7 @@ if (!renderer) process.stderr.write('Skipping the Kubernetes manifests: neither 
   });
 
   it('expose every route of each door but the probes, on a host of its own', async () => {
-    const routes = JSON.parse((await node(['--input-type=module', '-e', LIST_ROUTES])).stdout);
+    const routes = await hostedRoutes();
     const env = environmentOf('production', named('production', 'Deployment', 'gateway'));
     const urls = { gateway: env.INTENTGATE_GATEWAY_URL, approval: env.INTENTGATE_PUBLIC_URL };
     const covers = ({ path, pathType }, route) =>
@@ -189,7 +186,7 @@ if (!renderer) process.stderr.write('Skipping the Kubernetes manifests: neither 
     let database, redis;
     const migrate = async () => {
       const job = named('production', 'Job', 'migrate');
-      const run = runProduct(containerOf(job).args, environmentOf('production', job, secret));
+      const run = runShipped(containerOf(job).args, environmentOf('production', job, secret));
       expect([await run.exited, run.stderr()]).toEqual([0, '']);
     };
 
@@ -203,7 +200,7 @@ if (!renderer) process.stderr.write('Skipping the Kubernetes manifests: neither 
         INTENTGATE_PORT: String(ports.http),
         INTENTGATE_METRICS_PORT: String(ports.metrics),
       };
-      const run = runProduct(container.args, env);
+      const run = runShipped(container.args, env);
       const url = (port) => `http://127.0.0.1:${ports[port]}`;
       pods[deployment.metadata.name] = { run, url, env };
       for (const { httpGet } of [container.startupProbe, container.readinessProbe, container.livenessProbe]) {

@@ -19,8 +19,13 @@ export function productEnvironment(env: Environment): Environment {
 /** Without the first, the command starts over to set it. The second spares full collections while modules load. */
 const HEAP_FLAGS = ['--max-semi-space-size=32', '--initial-old-space-size=128'];
 
-/** Runs the built `intentgate` command. */
-export function runProduct(args: string[], env: Environment) {
-  const main = join(checkout, 'dist/apps/cli/src/main.js');
-  return startProcess(process.execPath, [...HEAP_FLAGS, main, ...args], { env: productEnvironment(env) });
-}
+const SHIPPED = join(checkout, 'dist/apps/cli/src/main.js');
+
+const runnerOf = (main: string) => (args: string[], env: Environment) =>
+  startProcess(process.execPath, [...HEAP_FLAGS, main, ...args], { env: productEnvironment(env) });
+
+/** Runs the `intentgate` command from the files that the package and the image hold. */
+export const runShipped = runnerOf(SHIPPED);
+
+/** Runs the `intentgate` command; under Jest, from a bundle of those files that starts sooner. */
+export const runProduct = runnerOf(process.env.INTENTGATE_TEST_BUNDLE ?? SHIPPED);
