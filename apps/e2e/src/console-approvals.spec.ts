@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { eventually } from '#testing';
+import { eventually, startReceiver } from '#testing';
 import {
   describeWithBrowser,
   expectAccessible,
@@ -296,6 +296,29 @@ describeWithBrowser('the console', () => {
     await confirm(page, 'Settle');
     expect((await bot.poll(iecId)).body).toMatchObject({ outcome: 'executed', result: { refundId: 'R-1' } });
     expect(sent()).toHaveLength(1);
+  });
+
+  it('shows why a notice did not arrive, and sends it again', async () => {
+    // Slack asks for an hour's pause, so only the button can bring a second try.
+    const slack = await startReceiver((_, response) =>
+      slack.requests.length === 1
+        ? response.writeHead(429, { 'retry-after': '3600' }).end('{"ok": false, "error": "ratelimited"}')
+        : response.end('{"ok": true, "channel": "C1", "ts": "1.5"}'),
+    );
+    try {
+      const approvals = { channels: { slack: '#refunds' }, slack: { credential: 'slack', baseUrl: slack.url } };
+      const { org, bot } = await setUp({ sections: { approvals } });
+      await org.manage('PUT', '/credentials/slack', { apiKey: 'xoxb-1', signingSecret: 'signing-secret' });
+      const iecId = await ask(bot, large);
+      const page = await open(org, iecId);
+      await see(detail(page), 'ratelimited');
+      await inspect(page, 'notices');
+      await button(page, 'Retry now').click();
+      await see(detail(page), /^sent$/i);
+      expect(await detail(page).textContent()).not.toContain('ratelimited');
+    } finally {
+      await slack.close();
+    }
   });
 
   it("shows an agent's text as text, with hidden characters made visible", async () => {
