@@ -16,16 +16,19 @@ export function productEnvironment(env: Environment): Environment {
   return { ...Object.fromEntries(inherited), ...env };
 }
 
-/** Without the first, the command starts over to set it. The second spares full collections while modules load. */
-const HEAP_FLAGS = ['--max-semi-space-size=32', '--initial-old-space-size=128'];
-
-const SHIPPED = join(checkout, 'dist/apps/cli/src/main.js');
-
-const runnerOf = (main: string) => (args: string[], env: Environment) =>
-  startProcess(process.execPath, [...HEAP_FLAGS, main, ...args], { env: productEnvironment(env) });
+// The command would otherwise start over to set this flag.
+const runNode = (args: string[], env: Environment) =>
+  startProcess(process.execPath, ['--max-semi-space-size=32', ...args], { env: productEnvironment(env) });
 
 /** Runs the `intentgate` command from the files that the package and the image hold. */
-export const runShipped = runnerOf(SHIPPED);
+export const runShipped = (args: string[], env: Environment) =>
+  runNode([join(checkout, 'dist/apps/cli/src/main.js'), ...args], env);
+
+/** No full collections while modules load, and no optimizing of Prisma's WebAssembly: a short life earns neither back. */
+const QUICK_START_FLAGS = ['--initial-old-space-size=128', '--liftoff-only'];
 
 /** Runs the `intentgate` command; under Jest, from a bundle of those files that starts sooner. */
-export const runProduct = runnerOf(process.env.INTENTGATE_TEST_BUNDLE ?? SHIPPED);
+export function runProduct(args: string[], env: Environment) {
+  const bundle = process.env.INTENTGATE_TEST_BUNDLE;
+  return bundle ? runNode([...QUICK_START_FLAGS, bundle, ...args], env) : runShipped(args, env);
+}
