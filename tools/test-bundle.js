@@ -1,4 +1,4 @@
-// Tests start the product some 200 times, and most of a start goes on finding and reading 2,400 modules. So they run
+// Tests start the product some 200 times, and a third of a start goes on finding and reading 2,400 modules. So they run
 // the compiled code joined into a few files. The bundle is never shipped: it would keep operators from patching a
 // dependency, and from seeing which version runs.
 import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
