@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { eventually, freePort, query, startReceiver, type Receiver } from '#testing';
+import { eventually, findProgram, freePort, query, startReceiver, type Receiver } from '#testing';
 import { call, checkout, serviceNames, startInstance, type Instance } from './support/index.ts';
 import { large, REFUND, refundOrganizations, small } from './support/refunds.ts';
 
@@ -15,7 +15,7 @@ const targets: { expr: string; legendFormat?: string }[] = JSON.parse(read('moni
   (panel: { targets: object[] }) => panel.targets,
 );
 const promtool = (args: string[], input?: string) => spawnSync('promtool', args, { input, encoding: 'utf8' });
-const withPromtool = promtool(['--version']).error ? it.skip : it;
+const withPromtool = findProgram('promtool') ? it : it.skip;
 
 let instance: Instance;
 let collector: Receiver;
